@@ -3,6 +3,8 @@
 use fearless_simd::f64x8;
 use fearless_simd::prelude::*;
 
+use crate::kernel::Aligned;
+
 /// Sums run in this many lanes on every instruction set, so they have the same bits on all.
 const LANES: usize = 8;
 
@@ -12,16 +14,17 @@ const FLOOR: f64 = 1e-11;
 /// A prediction that is this many times taller than all it was fitted to is a transient of the model.
 const OVERSHOOT: f64 = 2.5;
 
+/// The highest order of a model.
+const MOST_ORDER: usize = 4 * LANES;
+
 #[derive(Debug, Default)]
 pub(super) struct Burg {
-    /// The values, and the errors of predicting them forwards and backwards. Zeros follow each.
+    /// The values, which zeros follow.
     values: Vec<f64>,
-    forward: Vec<f64>,
-    backward: Vec<f64>,
     known: usize,
-    reflections: Vec<f64>,
-    /// The weights of the latest values in a prediction, the newest first.
-    weights: Vec<f64>,
+    /// The errors of predicting them forwards and backwards, in the pairs that the next lag compares.
+    errors: Vec<[Aligned<LANES>; 2]>,
+    reflections: [f64; MOST_ORDER],
 }
 
 #[inline(always)]
@@ -74,8 +77,12 @@ impl Burg {
             |values: &[f64]| values.iter().fold(0, |most: i64, value| most.max(value.abs().to_bits().cast_signed()));
         let most = OVERSHOOT * f64::from_bits(tallest(&self.values).cast_unsigned());
         loop {
-            self.run(order, more);
-            if order == 0 || self.values[self.known..].iter().all(|value| value.abs() <= most) {
+            if order <= 2 * LANES {
+                self.run::<S, 2>(simd, order, more);
+            } else {
+                self.run::<S, { MOST_ORDER / LANES }>(simd, order, more);
+            }
+            if order == 0 || f64::from_bits(tallest(&self.values[self.known..]).cast_unsigned()) <= most {
                 return &self.values[self.known..];
             }
             order /= 2;
@@ -85,52 +92,68 @@ impl Burg {
     /// Finds the reflection coefficients.
     #[inline(always)]
     fn reflect<S: Simd>(&mut self, simd: S, order: usize) {
-        let Self { values, forward, backward, reflections, .. } = self;
-        forward.clone_from(values);
-        backward.clone_from(values);
-        reflections.clear();
-        let mut floor = 0.0;
-        // Forward error `i + lag` is paired with backward error `i`.
-        for lag in 1..=order {
-            let pairs = self.known - lag;
-            backward[pairs] = 0.0;
-            let (mut products, mut squares) = (f64x8::splat(simd, 0.0), f64x8::splat(simd, 0.0));
-            for at in (0..pairs).step_by(LANES) {
-                let (ahead, behind) = (load(simd, forward, at + lag), load(simd, backward, at));
+        let (zero, known) = (f64x8::splat(simd, 0.0), self.known);
+        self.errors.resize(known.div_ceil(LANES) + 1, Default::default());
+        for (pair, values) in self.errors.iter_mut().zip(self.values.as_chunks().0) {
+            *pair = [Aligned(*values); 2];
+        }
+        let (mut reflection, mut floor) = (0.0, 0.0);
+        for (lag, slot) in (1..).zip(&mut self.reflections[..order]) {
+            // One pass applies the last coefficient, moves the forward errors on by a place, and sums for the next.
+            let (pairs, mut place) = (known - lag, f64x8::from_fn(simd, |lane| lane as f64));
+            let errors = &mut self.errors[..=pairs.div_ceil(LANES)];
+            let (mut products, mut squares, mut next) = (zero, zero, reflected(simd, &errors[0], reflection));
+            for at in 1..errors.len() {
+                let [ahead, behind] = std::mem::replace(&mut next, reflected(simd, &errors[at], reflection));
+                let (ahead, behind) =
+                    (ahead.slide::<1>(next[0]), place.simd_lt(pairs as i64 as f64).select(behind, zero));
                 (products, squares) = (products + ahead * behind, squares + (ahead * ahead + behind * behind));
+                errors[at - 1] = [Aligned(ahead.to_array()), Aligned(behind.to_array())];
+                place += LANES as f64;
             }
+            errors[errors.len() - 1] = Default::default();
             let power = total(squares);
             if lag == 1 {
                 floor = FLOOR * power + f64::MIN_POSITIVE;
             }
-            let reflection = 2.0 * total(products) / (power + floor);
-            for at in (0..pairs).step_by(LANES) {
-                let (ahead, behind) = (load(simd, forward, at + lag), load(simd, backward, at));
-                (ahead - behind * reflection).store_slice(&mut forward[at + lag..][..LANES]);
-                (behind - ahead * reflection).store_slice(&mut backward[at..][..LANES]);
-            }
-            reflections.push(reflection);
+            reflection = 2.0 * total(products) / (power + floor);
+            *slot = reflection;
         }
     }
 
-    /// Puts `more` predicted values after the known ones.
+    /// Puts `more` predicted values after the known ones. The order is at most `N` vectors.
     #[inline(always)]
-    fn run(&mut self, order: usize, more: usize) {
-        let Self { values, weights, .. } = self;
-        weights.clear();
+    fn run<S: Simd, const N: usize>(&mut self, simd: S, order: usize, more: usize) {
+        let zero = f64x8::splat(simd, 0.0);
+        // Levinson's recursion gives the weights, the newest value's first. A −1 follows the reversed ones.
+        let (mut weights, mut reversed) = ([zero; N], [zero; N]);
+        reversed[0] = f64x8::from_fn(simd, |lane| if lane == 0 { -1.0 } else { 0.0 });
         for &reflection in &self.reflections[..order] {
-            let count = weights.len();
-            for near in 0..count.div_ceil(2) {
-                let (a, b) = (weights[near], weights[count - 1 - near]);
-                (weights[near], weights[count - 1 - near]) = (a - reflection * b, b - reflection * a);
+            let mut earlier = f64x8::splat(simd, reflection);
+            for (weights, reversed) in weights.iter_mut().zip(&mut reversed) {
+                let own = *reversed - *weights * reflection;
+                *weights -= *reversed * reflection;
+                (*reversed, earlier) = (earlier.slide::<{ LANES - 1 }>(own), own);
             }
-            weights.push(reflection);
         }
-        values.truncate(self.known);
-        for _ in 0..more {
-            // The newest value comes last, so that the sums of successive predictions overlap in time.
-            let latest = &values[values.len() - order..];
-            values.push(latest.iter().zip(weights.iter().rev()).fold(0.0, |sum, (value, weight)| sum + value * weight));
+        // Each value adds its share to the sums for all that follow it, and the first sum is then complete.
+        self.values.resize(self.known + more, 0.0);
+        let mut sums = [zero; N];
+        for (at, value) in self.values[self.known - order..].iter_mut().enumerate() {
+            if at >= order {
+                *value = sums[0][0];
+            }
+            for vector in 0..N {
+                sums[vector] =
+                    sums[vector].slide::<1>(*sums.get(vector + 1).unwrap_or(&zero)) + weights[vector] * *value;
+            }
         }
     }
+}
+
+/// The forward and the backward errors after one more stage of the lattice.
+#[inline(always)]
+fn reflected<S: Simd>(simd: S, [forward, backward]: &[Aligned<LANES>; 2], reflection: f64) -> [f64x8<S>; 2] {
+    let (ahead, behind) = (load(simd, forward, 0), load(simd, backward, 0));
+    [ahead - behind * reflection, behind - ahead * reflection]
 }

@@ -64,7 +64,7 @@ pub(super) fn tabulate<S: Simd, const M: usize>(
     pieces: &mut Pieces,
 ) {
     let count = stencil.count.min(BATCH);
-    let (y, f) = (&stencil.times[..count + 24], &stencil.values[..count + 24]);
+    let (y, f) = stencil.rows(M);
     let [
         levels @ ..,
         gaps,

@@ -1,5 +1,9 @@
 //! The times of the samples.
 
+use fearless_simd::prelude::*;
+
+use super::simd::{lanes, load};
+
 /// Maps sample numbers to times and back.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Clock<'a> {
@@ -33,7 +37,7 @@ impl Joints {
     /// The time at a sample number.
     #[inline(always)]
     pub(super) fn time(&self, number: f64) -> f64 {
-        let (since, past) = (number - self.first as f64, number - self.last as f64);
+        let (since, past) = (number - float(self.first), number - float(self.last));
         let [before, after] = self.steps;
         since
             + if since < 0.0 {
@@ -48,7 +52,7 @@ impl Joints {
     /// The sample number at a time, less that of the signal's first sample.
     #[inline(always)]
     fn since_first(&self, time: f64) -> f64 {
-        let end = (self.last - self.first) as f64;
+        let end = float(self.last - self.first);
         let [before, after] = self.steps.map(f64::recip);
         if time < 0.0 {
             time * before
@@ -60,8 +64,14 @@ impl Joints {
     }
 }
 
+/// A sample's number as a float. Without AVX-512, only a signed one converts in one instruction.
+#[inline(always)]
+pub(super) fn float(number: usize) -> f64 {
+    number as i64 as f64
+}
+
 /// Adding this to a float rounds it to an integer, which then stands in the low bits.
-const ROUNDER: f64 = (3u64 << 51) as f64;
+pub(crate) const ROUNDER: f64 = (3u64 << 51) as f64;
 
 impl<'a> Clock<'a> {
     pub(crate) fn new(times: Option<&'a [f64]>, first: usize) -> Self {
@@ -91,10 +101,18 @@ impl<'a> Clock<'a> {
     #[inline]
     pub(crate) fn time(self, sample: usize) -> f64 {
         match self {
-            Self::Even => sample as f64,
-            Self::Continued(joints) => joints.time(sample as f64),
+            Self::Even => float(sample),
+            Self::Continued(joints) => joints.time(float(sample)),
             Self::Uneven { times, first } => times[sample - first],
         }
+    }
+
+    /// The time of a sample, and how many from there on are known to be one apart.
+    #[inline]
+    pub(super) fn counted_from(self, sample: usize) -> Option<(f64, usize)> {
+        let Joints { first, last, steps: [before, after] } = self.joints()?;
+        let count = if after == 1.0 { usize::MAX } else { (last + 1).saturating_sub(sample) };
+        (before == 1.0 || sample >= first).then_some(((sample as i64 - first as i64) as f64, count))
     }
 
     /// The number of the first sample at or after `time`.
@@ -108,22 +126,26 @@ impl<'a> Clock<'a> {
         below + usize::from(joints.time(below as f64) < time)
     }
 
-    /// For each of the increasing `bounds`, the first sample after it, or one that lies on it.
+    /// For each of the first `count` increasing `bounds`, the first sample after it, or one that lies on it.
     #[inline(always)]
-    pub(super) fn samples_from(self, bounds: &[f64], samples: &mut [isize]) {
-        let round = |number: f64, first: usize| {
-            ((number + 0.5) + (ROUNDER + first as f64)).to_bits().wrapping_sub(ROUNDER.to_bits()) as isize
-        };
-        let pairs = samples.iter_mut().zip(bounds);
+    pub(super) fn samples_from<S: Simd>(self, simd: S, bounds: &[f64], samples: &mut [i64], count: usize) {
+        let joints = self.joints().unwrap_or(Joints::NONE);
         match self {
-            Self::Even => pairs.for_each(|(sample, &bound)| *sample = round(bound, 0)),
-            Self::Continued(joints) if joints.strides() => {
-                pairs.for_each(|(sample, &bound)| *sample = round(joints.since_first(bound), joints.first));
+            Self::Even | Self::Continued(_) => {
+                for at in (0..count.div_ceil(lanes::<S>())).map(|vector| vector * lanes::<S>()) {
+                    let mut number = load(simd, bounds, at);
+                    if joints.strides() {
+                        let (end, [before, after]) = (float(joints.last - joints.first), joints.steps.map(f64::recip));
+                        let late = number.simd_gt(end).select((number - end) * after + end, number);
+                        number = number.simd_lt(0.0).select(number * before, late);
+                    }
+                    let rounded = ((number + 0.5) + (ROUNDER + float(joints.first))).to_bits() - ROUNDER.to_bits();
+                    rounded.bitcast::<S::i64s>().store_slice(&mut samples[at..at + lanes::<S>()]);
+                }
             }
-            Self::Continued(joints) => pairs.for_each(|(sample, &bound)| *sample = round(bound, joints.first)),
             Self::Uneven { times, first } => {
                 let mut at = bounds.first().map_or(0, |&bound| times.partition_point(|&t| t < bound));
-                for (sample, &bound) in pairs {
+                for (sample, &bound) in samples.iter_mut().zip(&bounds[..count]) {
                     let mut leap = 8;
                     while times.get(at + leap).is_some_and(|&t| t < bound) {
                         at += leap;
@@ -136,7 +158,7 @@ impl<'a> Clock<'a> {
                     };
                     // A tie goes to the even sample, as above.
                     let tie = (first + at) % 2 == 1 && times.get(at) == Some(&bound);
-                    *sample = (first + at + usize::from(tie)) as isize;
+                    *sample = (first + at + usize::from(tie)) as i64;
                 }
             }
         }

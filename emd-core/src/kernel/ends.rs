@@ -1,5 +1,9 @@
 //! The sites that carry an envelope from its outermost extrema to the ends of the samples.
 
+use fearless_simd::f64x8;
+use fearless_simd::prelude::*;
+
+use super::simd::MAX_LANES;
 use super::{Point, Points, Rules};
 use crate::options::Ends;
 
@@ -48,6 +52,7 @@ impl Edge {
     }
 
     /// The envelope's value at the edge if it is not held.
+    #[inline(always)]
     fn free_value(&self, ends: Ends, nearest: Point, second: Option<Point>) -> f64 {
         match (ends, second) {
             (Ends::Extrapolate | Ends::Predict, Some(second)) => {
@@ -59,6 +64,7 @@ impl Edge {
     }
 
     /// Whether the envelope through these two extrema is held to the sample.
+    #[inline(always)]
     pub(crate) fn holds(&self, ends: Ends, nearest: Point, second: Option<Point>) -> bool {
         match self.hold {
             Hold::IfAbove => self.sample.value > self.free_value(ends, nearest, second),
@@ -67,17 +73,30 @@ impl Edge {
         }
     }
 
+    /// Whether the envelope is held to the sample, and its value there.
+    #[inline(always)]
+    fn value(&self, ends: Ends, (nearest, second): (Point, Option<Point>)) -> (bool, f64) {
+        let held = self.holds(ends, nearest, second);
+        (held, if held { self.sample.value } else { self.free_value(ends, nearest, second) })
+    }
+
+    /// The time from one level site to the next, outwards.
+    ///
+    /// With predicted ends the edge is that of the continuation, far from the signal. Level sites that
+    /// fill the stencil are enough there, and spare the special formulas of an end gap.
+    #[inline(always)]
+    fn level_step(&self, (nearest, second): (Point, Option<Point>)) -> f64 {
+        let (reach, gap) = (self.sample.time - nearest.time, second.map_or(0.0, |second| nearest.time - second.time));
+        if gap.abs() > reach.abs() { gap } else { reach }
+    }
+
     /// Gives the end sites to `add`, from the inside outwards.
     #[inline]
     pub(crate) fn sites(&self, rules: &Rules, (nearest, second): (Point, Option<Point>), mut add: impl FnMut(Point)) {
-        let (time, held) = (self.sample.time, self.holds(rules.ends, nearest, second));
-        let value = if held { self.sample.value } else { self.free_value(rules.ends, nearest, second) };
+        let (time, (held, value)) = (self.sample.time, self.value(rules.ends, (nearest, second)));
         match rules.ends {
-            // The edge is that of the continuation, far from the signal. Level sites that fill the
-            // stencil are enough there, and spare the special formulas of an end gap.
             Ends::Predict => {
-                let (reach, gap) = (time - nearest.time, second.map_or(0.0, |second| nearest.time - second.time));
-                let step = if gap.abs() > reach.abs() { gap } else { reach };
+                let step = self.level_step((nearest, second));
                 (1..=rules.level_sites()).for_each(|k| add(Point { time: nearest.time + k as f64 * step, value }));
             }
             Ends::Extrapolate => add(Point { time, value }),
@@ -95,17 +114,38 @@ impl Edge {
 
 impl Points {
     /// The nearest and the second nearest point to the start, and the same for the end.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn outermost(&self) -> [(Point, Option<Point>); 2] {
         let two = self.len() > 1;
         [(self.get(0), two.then(|| self.get(1))), (self.get_back(0), two.then(|| self.get_back(1)))]
     }
 }
 
-/// Adds the end sites that the window has to its extrema.
-#[inline]
-pub(super) fn add_ends(extrema: &mut Points, window: &Window, rules: &Rules) {
-    let [front, back] = extrema.outermost();
+/// Adds the end sites that the window has to its extrema. Level ones go on in the spare room of the list.
+#[inline(always)]
+pub(super) fn add_ends<S: Simd>(simd: S, extrema: &mut Points, window: &Window, rules: &Rules) {
+    if window.start.is_none() && window.end.is_none() {
+        return;
+    }
+    let outermost = extrema.outermost();
+    if rules.ends != Ends::Predict {
+        return add_other_ends(extrema, window, rules, outermost);
+    }
+    let counts = f64x8::from_fn(simd, |lane| (lane + 1) as f64);
+    let (places, added) = ([extrema.start - MAX_LANES, extrema.end], rules.level_sites());
+    for (side, (edge, counts)) in [(&window.start, counts.reverse()), (&window.end, counts)].into_iter().enumerate() {
+        if let Some(edge) = edge {
+            let (near, place) = (outermost[side], places[side]..places[side] + MAX_LANES);
+            (counts * edge.level_step(near) + near.0.time).store_slice(&mut extrema.times[place.clone()]);
+            f64x8::splat(simd, edge.value(Ends::Predict, near).1).store_slice(&mut extrema.values[place]);
+        }
+    }
+    extrema.start -= window.start.map_or(0, |_| added);
+    extrema.end += window.end.map_or(0, |_| added);
+}
+
+#[inline(never)]
+fn add_other_ends(extrema: &mut Points, window: &Window, rules: &Rules, [front, back]: [(Point, Option<Point>); 2]) {
     if let Some(edge) = window.start {
         edge.sites(rules, front, |site| extrema.push_front(site));
     }

@@ -1,65 +1,23 @@
 //! One envelope over a run of extrema.
 
 use fearless_simd::dispatch;
-use fearless_simd::prelude::*;
 
 use super::any_blend::{self, parts};
 use super::end_gap::EndGap;
 use super::ends::add_ends;
-use super::grading::grade;
-use super::pieces::{BATCH, Pieces, Run, Scratch, Stencil, TileRow};
-use super::simd::{MAX_LANES, V, lanes};
-use super::{Clock, Joints, Points, Rules, Window, cubic_blend, hermite, site_blend};
+use super::grading::{LongGaps, grade};
+use super::mean::Cubics;
+use super::pieces::{BATCH, Pieces, Run, Stencil, TileRow};
+use super::simd::MAX_LANES;
+use super::{Clock, Points, Rules, Tile, Window, cubic_blend, hermite, site_blend};
 use crate::interpolant::Knots;
 use crate::options::{Ends, Envelope};
-
-/// The samples to evaluate at, and working memory that curves can share.
-#[derive(Debug, Default)]
-pub(crate) struct Tile {
-    first: usize,
-    len: usize,
-    /// The even clock that the times are of. All sifts of a short signal ask for the same.
-    joints: Option<Joints>,
-    times: TileRow,
-    scratch: Scratch,
-}
-
-impl Tile {
-    /// Moves to `len` samples, at most `TILE`, from number `first` on.
-    pub(crate) fn select(&mut self, rules: &Rules, clock: Clock, first: usize, len: usize) {
-        let wanted = (first, len, clock.joints());
-        if wanted.2.is_some() && wanted == (self.first, self.len, self.joints) {
-            return;
-        }
-        (self.first, self.len, self.joints) = wanted;
-        let padded = &mut self.times[..len.next_multiple_of(MAX_LANES)];
-        match clock {
-            Clock::Even => dispatch!(rules.level, simd => count_from(simd, first as f64, padded)),
-            Clock::Continued(joints) => {
-                dispatch!(rules.level, simd => count_from(simd, first as f64 - joints.first as f64, padded));
-                if joints.strides() {
-                    let own = [joints.first, joints.last + 1].map(|number| number.saturating_sub(first).min(len));
-                    (0..own[0]).chain(own[1]..len).for_each(|at| padded[at] = joints.time((first + at) as f64));
-                }
-            }
-            Clock::Uneven { times, first: base } => padded[..len].copy_from_slice(&times[first - base..][..len]),
-        }
-    }
-}
-
-#[inline(always)]
-fn count_from<S: Simd>(simd: S, first: f64, times: &mut [f64]) {
-    let mut time = V::<S>::from_fn(simd, |lane| lane as f64) + first;
-    for vector in times.chunks_exact_mut(lanes::<S>()) {
-        time.store_slice(vector);
-        time += lanes::<S>() as f64;
-    }
-}
 
 /// An envelope, which tabulates its pieces a batch at a time as the evaluation moves forwards.
 #[derive(Debug, Default)]
 pub(crate) struct Curve {
     sites: Points,
+    long: LongGaps,
     /// Whether the first site has an odd number.
     odd: bool,
     /// The signal's first and last gap, if the curve is a blend that reaches them.
@@ -71,7 +29,9 @@ pub(crate) struct Curve {
     pieces: Pieces,
     /// The first site tabulated, the number of pieces there, and the next to evaluate.
     batch: (usize, usize, usize),
-    stride: usize,
+    /// The first sample after the batch, and the mean number of samples in one of its pieces.
+    pub(super) covered: usize,
+    pub(super) spacing: f32,
     values: TileRow,
 }
 
@@ -84,16 +44,18 @@ impl Curve {
         // The start site follows the first two extrema, and a global spline follows all.
         let reach = if closed { 0 } else { rules.reach().filter(|_| extrema.len() >= 2)? };
         let kept = (extrema.start, extrema.end);
-        add_ends(extrema, window, rules);
-        if rules.envelope == Envelope::Blend {
-            dispatch!(rules.level, simd => grade(simd, extrema, window, &mut self.sites));
-        } else {
-            self.sites.clone_from(extrema);
-        }
+        dispatch!(rules.level, simd => {
+            add_ends(simd, extrema, window, rules);
+            if rules.envelope == Envelope::Blend {
+                grade(simd, extrema, window, rules.ends, &mut self.long, &mut self.sites);
+            } else {
+                self.sites.clone_from(extrema);
+            }
+        });
         (extrema.start, extrema.end) = kept;
 
         let count = self.sites.len();
-        (self.odd, self.end_gaps, self.batch) = (window.odd, [None; 2], (0, 0, 0));
+        (self.odd, self.end_gaps, self.batch, self.covered) = (window.odd, [None; 2], (0, 0, 0), 0);
         if count < reach + 2 {
             return None;
         }
@@ -120,7 +82,7 @@ impl Curve {
         let values = &mut self.sites.values[self.sites.start..self.sites.end];
         values.fill(0.0);
         values.iter_mut().skip(first).step_by(period).for_each(|value| *value = 1.0);
-        self.batch = (0, 0, 0);
+        (self.batch, self.covered) = ((0, 0, 0), 0);
         if rules.ends != Ends::Predict {
             self.add_ghosts(rules.order, window);
         }
@@ -158,8 +120,7 @@ impl Curve {
         let mut from = self.end_gaps[0].map_or(0, inner);
         let to = self.end_gaps[1].map_or(len, inner);
         if self.batch.1 == 0 {
-            let site = self.sites.count_before(tile.times[0]).saturating_sub(1);
-            self.tabulate(rules, clock, site.max(usize::from(self.end_gaps[0].is_some())).min(self.last), tile);
+            self.tabulate_from(rules, clock, first, tile);
         }
         if from > 0 {
             self.evaluate_end(rules, 0, 1, tile, 0..from);
@@ -171,7 +132,9 @@ impl Curve {
                 continue;
             }
             let (origins, values) = (&self.sites.times()[site..site + count], &self.sites.values()[site..site + count]);
-            let mut run = Run { origins, values, piece, first, from, to, stride: self.stride };
+            // In IMFs of noise, nine pieces in ten are shorter than 1.35 times the mean.
+            let stride = if self.spacing < 18.0 { (1.35 * self.spacing) as usize + 1 } else { 0 };
+            let mut run = Run { origins, values, piece, first, from, to, stride };
             let (pieces, times, out) = (&self.pieces, &tile.times, &mut self.values);
             match (rules.envelope, rules.order) {
                 (Envelope::Blend, 3) => {
@@ -195,6 +158,42 @@ impl Curve {
         }
     }
 
+    /// The numbers of the samples that lie in neither end gap.
+    #[inline]
+    pub(super) fn inner_samples(&self, clock: Clock) -> std::ops::Range<usize> {
+        let inner = |gap: &EndGap| clock.sample_from(gap.inner());
+        self.end_gaps[0].as_ref().map_or(0, inner)..self.end_gaps[1].as_ref().map_or(usize::MAX, inner)
+    }
+
+    /// The batch, if its pieces are cubics.
+    #[inline]
+    pub(super) fn cubics(&self) -> Cubics<'_> {
+        let (site, _, piece) = self.batch;
+        let (start, room) = (self.sites.start + site, "a list has room for a batch");
+        let origins = self.sites.times[start..].first_chunk().expect(room);
+        let values = self.sites.values[start..].first_chunk().expect(room);
+        Cubics { origins, values, pieces: &self.pieces, piece: piece as u8 }
+    }
+
+    /// Notes that evaluation has reached a piece of the batch.
+    pub(super) fn skip_to(&mut self, piece: u8) {
+        self.batch.2 = piece.into();
+    }
+
+    /// Tabulates from about the piece of a sample on, or the next batch if it lies beyond this one.
+    pub(super) fn tabulate_from(&mut self, rules: &Rules, clock: Clock, sample: usize, tile: &mut Tile) {
+        let (site, count, piece) = self.batch;
+        let site = if count == 0 {
+            // Few sites come before it.
+            let time = clock.time(sample);
+            let before = self.sites.times().iter().take_while(|&&site| site < time).count();
+            before.saturating_sub(1).max(usize::from(self.end_gaps[0].is_some())).min(self.last)
+        } else {
+            site + piece + self.pieces.ends[piece..count].iter().take_while(|&&end| end <= sample as i64).count()
+        };
+        self.tabulate(rules, clock, site, tile);
+    }
+
     fn evaluate_end(
         &mut self,
         rules: &Rules,
@@ -209,43 +208,33 @@ impl Curve {
     }
 
     /// Tabulates the pieces from that of `site` on.
+    #[inline]
     fn tabulate(&mut self, rules: &Rules, clock: Clock, site: usize, tile: &mut Tile) {
-        let (sites, pieces, scratch) = (&self.sites, &mut self.pieces, &mut tile.scratch);
+        let (sites, pieces, scratch, order) = (&self.sites, &mut self.pieces, &mut tile.scratch, rules.order);
         let count = BATCH.min(self.last + 1 - site);
-        if rules.envelope == Envelope::Blend {
-            let order = rules.order;
-            let start = sites.start + site - order;
-            let end_gap = |end: usize, gap: usize| {
-                let place = (gap + order).checked_sub(site).filter(|&place| place < count + 2 * order)?;
-                Some((place, self.end_gaps[end]?.share()))
-            };
-            let stencil = Stencil {
-                times: &sites.times[start..],
-                values: &sites.values[start..],
-                count,
-                odd: self.odd != ((site + order) % 2 == 1),
-                end_gaps: [end_gap(0, 0), end_gap(1, sites.len() - 2)],
-            };
-            match order {
-                3 => dispatch!(rules.level, simd => any_blend::tabulate::<_, 3>(simd, &stencil, scratch, pieces)),
-                4 if rules.knots == Knots::Sites => {
-                    dispatch!(rules.level, simd => site_blend::tabulate(simd, &stencil, scratch, pieces))
-                }
-                4 => dispatch!(rules.level, simd => cubic_blend::tabulate(simd, &stencil, scratch, pieces)),
-                5 => dispatch!(rules.level, simd => any_blend::tabulate::<_, 5>(simd, &stencil, scratch, pieces)),
-                _ => dispatch!(rules.level, simd => any_blend::tabulate::<_, 6>(simd, &stencil, scratch, pieces)),
+        let end_gap = |end: usize, gap: usize| {
+            let share = self.end_gaps[end].as_ref()?.share();
+            Some(((gap + order).checked_sub(site).filter(|&place| place < count + 2 * order)?, share))
+        };
+        let (odd, end_gaps) = (self.odd != ((site + order) % 2 == 1), [end_gap(0, 0), end_gap(1, sites.len() - 2)]);
+        let stencil = &Stencil { sites, site, count, odd, end_gaps };
+        match (rules.envelope, order, rules.knots) {
+            (Envelope::Cubic | Envelope::Pchip, ..) => hermite::tabulate(sites, &self.slopes[0], site, count, pieces),
+            (_, 4, Knots::Midpoints) => {
+                dispatch!(rules.level, simd => cubic_blend::tabulate(simd, stencil, scratch, pieces))
             }
-        } else {
-            hermite::tabulate(sites, &self.slopes[0], site, count, pieces);
+            (_, 4, Knots::Sites) => {
+                dispatch!(rules.level, simd => site_blend::tabulate(simd, stencil, scratch, pieces))
+            }
+            (_, 3, _) => dispatch!(rules.level, simd => any_blend::tabulate::<_, 3>(simd, stencil, scratch, pieces)),
+            (_, 5, _) => dispatch!(rules.level, simd => any_blend::tabulate::<_, 5>(simd, stencil, scratch, pieces)),
+            _ => dispatch!(rules.level, simd => any_blend::tabulate::<_, 6>(simd, stencil, scratch, pieces)),
         }
-        let padded = count.next_multiple_of(MAX_LANES);
-        dispatch!(rules.level, _ => clock.samples_from(&pieces.bounds[..padded], &mut pieces.ends));
-        // In IMFs of noise, nine pieces in ten are shorter than 1.35 times the mean.
-        let most = 1.35 * (pieces.ends[count - 1] - pieces.ends[0]) as f32 / count as f32;
-        self.stride = if most < 24.0 { most as usize + 1 } else { 0 };
-        if site + count > self.last {
-            pieces.ends[count - 1] = isize::MAX;
-        }
-        self.batch = (site, count, 0);
+        let Pieces { bounds, ends, .. } = pieces;
+        dispatch!(rules.level, simd => clock.samples_from(simd, bounds, ends, count.min(BATCH)));
+        self.spacing = (ends[count - 1] - ends[0]) as f32 / f32::from(count as u16);
+        // The curve's last piece takes all samples that are left.
+        ends[count - usize::from(site + count > self.last)..][..=MAX_LANES].fill(i64::MAX);
+        (self.batch, self.covered) = ((site, count, 0), ends[count - 1].max(0) as usize);
     }
 }

@@ -4,10 +4,11 @@
 //! or a plateau between a rise and a fall, so a shoulder is none, and maxima and minima alternate.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch, mask8x64, u8x64};
+use fearless_simd::{Level, dispatch};
 
+use super::gather::list_bits;
 use super::simd::{MAX_LANES, WORD, lanes, load, splat};
-use super::vertex::{Neighbours, Vertices};
+use super::vertex::Vertices;
 use super::{Clock, Points, Rules, Side};
 
 /// The extrema that one call finds, give or take a word of steps. Fewer would fit the L1 cache,
@@ -16,19 +17,17 @@ pub(super) const QUOTA: usize = 4000;
 /// The steps that one call covers at most.
 const MAX_STEPS: usize = 1 << 15;
 
-/// The last sample of each extremum, counted from the first step of the call.
-type Turns = [u16; QUOTA + WORD + 4 * MAX_LANES];
+/// The sample before the last of each extremum, counted from the first that can be that.
+type Turns = [u16; QUOTA + 2 * WORD + 4 * MAX_LANES];
 
 #[derive(Debug)]
 pub(super) struct ScanScratch {
     turns: Turns,
-    /// For the times and for the values.
-    neighbours: [Neighbours; 2],
 }
 
 impl Default for ScanScratch {
     fn default() -> Self {
-        Self { turns: [0; _], neighbours: Default::default() }
+        Self { turns: [0; _] }
     }
 }
 
@@ -71,14 +70,15 @@ impl Scanner {
         samples: &[f64],
         first: usize,
         clock: Clock,
-        ScanScratch { turns, neighbours }: &mut ScanScratch,
+        ScanScratch { turns }: &mut ScanScratch,
         found: &mut [Points; 2],
     ) -> usize {
         if self.reached(first + samples.len()) {
             return 0;
         }
-        let base = self.next - first;
-        let (count, first_is_max) = dispatch!(rules.level, simd => self.find_turns(simd, &samples[base..], turns));
+        let (base, skip) = ((self.next - first).saturating_sub(1), usize::from(self.next > first));
+        let (count, first_is_max) =
+            dispatch!(rules.level, simd => self.find_turns(simd, &samples[base..], skip, turns));
         let vertices = Vertices { samples, first, base, clock, extrema: rules.extrema };
         for (side, points) in found.iter_mut().enumerate() {
             let skip = usize::from(first_is_max != (side == 0));
@@ -86,10 +86,10 @@ impl Scanner {
             match clock.joints() {
                 _ if count == 0 => {}
                 Some(_) => {
-                    dispatch!(rules.level, simd => vertices.add::<_, true>(simd, turns, count, neighbours, points))
+                    dispatch!(rules.level, simd => vertices.add::<_, true>(simd, turns, count, points))
                 }
                 None => {
-                    dispatch!(rules.level, simd => vertices.add::<_, false>(simd, turns, count, neighbours, points))
+                    dispatch!(rules.level, simd => vertices.add::<_, false>(simd, turns, count, points))
                 }
             }
         }
@@ -98,21 +98,36 @@ impl Scanner {
 
     /// Returns the number of turns, and whether the first is a maximum.
     #[inline(always)]
-    fn find_turns<S: Simd>(&mut self, simd: S, samples: &[f64], turns: &mut Turns) -> (usize, bool) {
+    fn find_turns<S: Simd>(&mut self, simd: S, row: &[f64], skip: usize, turns: &mut Turns) -> (usize, bool) {
+        let samples = &row[skip..];
+        let place = |step: usize| (step + skip).wrapping_sub(1) as u16;
         let steps = (samples.len() - 1).min(MAX_STEPS);
         let (mut at, mut count, mut slope) = (0, 0, self.slope);
+        if slope.is_none() && samples[0] != samples[1] {
+            slope = Some((self.next, samples[1] > samples[0]));
+        }
         while at < steps && count < QUOTA {
             if let Some((_, mut rose)) = slope {
                 // Most signals have no flat step, and then every change of direction is a turn.
-                let start = at;
-                while at < steps
-                    && count < QUOTA
-                    && let Some(rises) = samples[at..].first_chunk().and_then(|word| rises_unless_flat(simd, word))
-                {
-                    count += list_bits(simd, rises ^ (rises << 1 | u64::from(rose)), at as u16, &mut turns[count..]);
-                    (at, rose) = (at + WORD, rises >> (WORD - 1) == 1);
+                let (start, mut waiting) = (at, (0, 0));
+                while at < steps && count < QUOTA {
+                    // The last word overlaps the one before it.
+                    let (len, end) = (WORD.min(steps - at), steps.min(at + WORD));
+                    let word = samples[..=end].last_chunk();
+                    let Some(rises) = word.and_then(
+                        #[inline(always)]
+                        |word| rises_unless_flat(simd, word),
+                    ) else {
+                        break;
+                    };
+                    // A word is listed while the next is compared, so that neither waits.
+                    count += list_bits(simd, waiting.0, waiting.1, &mut turns[count..]);
+                    let own = rises >> (WORD - len);
+                    waiting = ((own ^ (own << 1 | u64::from(rose))) & u64::MAX >> (WORD - len), place(at));
+                    (at, rose) = (end, rises >> (WORD - 1) == 1);
                 }
                 if at > start {
+                    count += list_bits(simd, waiting.0, waiting.1, &mut turns[count..]);
                     slope = Some((self.next + at - 1, rose));
                     continue;
                 }
@@ -122,16 +137,13 @@ impl Scanner {
             if sloped != 0 {
                 slope = Some((self.next + at + sloped.ilog2() as usize, rises > falls));
             }
-            count += list_bits(simd, bits, at as u16, &mut turns[count..]);
+            count += list_bits(simd, bits, place(at), &mut turns[count..]);
             at += WORD;
         }
         self.next += at.min(steps);
         self.slope = slope;
-        // Lanes past the last turn repeat it, and so read samples that exist.
-        let last = turns[count.saturating_sub(1)];
-        turns[count..count + 2 * MAX_LANES].fill(last);
         let first = usize::from(turns[0]);
-        (count, count > 0 && samples[first + 1] < samples[first])
+        (count, count > 0 && row[first + 2] < row[first + 1])
     }
 }
 
@@ -174,6 +186,15 @@ pub(crate) fn outermost_extrema(level: Level, samples: &[f64], side: Side, wante
 /// A bit for each rising step of a word, if all others fall.
 #[inline(always)]
 fn rises_unless_flat<S: Simd>(simd: S, samples: &[f64; WORD + 1]) -> Option<u64> {
+    if lanes::<S>() == MAX_LANES {
+        // Masks are slow to combine. The top 16 bits of a fall tell its sign, and that it is not zero.
+        let fall = |at: usize| (load(simd, samples, at) - load(simd, samples, at + 1)).bitcast::<S::u32s>();
+        let two = |at: usize| fall(at).unzip_high(fall(at + 8)).bitcast::<S::i16s>();
+        let (early, late) = (two(0).unzip_high(two(16)), two(32).unzip_high(two(48)));
+        let least = (early & i16::MAX).min(late & i16::MAX);
+        let rises = early.simd_lt(0).to_bitmask() | late.simd_lt(0).to_bitmask() << 32;
+        return least.simd_ne(0).all_true().then_some(rises);
+    }
     let (mut rises, mut sloped) = ([0; WORD / 8], splat(simd, 0.0).simd_eq(0.0));
     for vector in 0..WORD / lanes::<S>() {
         let at = vector * lanes::<S>();
@@ -188,43 +209,19 @@ fn rises_unless_flat<S: Simd>(simd: S, samples: &[f64; WORD + 1]) -> Option<u64>
 #[inline(always)]
 fn slopes<S: Simd>(simd: S, samples: &[f64]) -> (u64, u64) {
     let steps = samples.len() - 1;
-    let whole = steps / lanes::<S>();
     let (mut rises, mut falls) = (0, 0);
-    for vector in 0..whole {
-        let at = vector * lanes::<S>();
-        let (from, to) = (load(simd, samples, at), load(simd, samples, at + 1));
-        rises |= from.simd_lt(to).to_bitmask() << at;
-        falls |= to.simd_lt(from).to_bitmask() << at;
-    }
-    for at in whole * lanes::<S>()..steps {
-        rises |= u64::from(samples[at] < samples[at + 1]) << at;
-        falls |= u64::from(samples[at + 1] < samples[at]) << at;
+    if let Some(last) = steps.checked_sub(lanes::<S>()) {
+        // The last vector overlaps the one before it.
+        for at in (0..steps).step_by(lanes::<S>()).map(|at| at.min(last)) {
+            let (from, to) = (load(simd, samples, at), load(simd, samples, at + 1));
+            rises |= from.simd_lt(to).to_bitmask() << at;
+            falls |= to.simd_lt(from).to_bitmask() << at;
+        }
+    } else {
+        for (at, [from, to]) in samples.array_windows().enumerate() {
+            rises |= u64::from(from < to) << at;
+            falls |= u64::from(to < from) << at;
+        }
     }
     (rises, falls)
-}
-
-/// Writes `base` plus the place of each set bit, and returns their number. It may write up to a word of places.
-#[inline(always)]
-fn list_bits<S: Simd>(simd: S, mut bits: u64, base: u16, places: &mut [u16]) -> usize {
-    let (count, places) = (bits.count_ones() as usize, &mut places[..WORD]);
-    if lanes::<S>() == MAX_LANES {
-        // Only AVX-512 compresses bytes in one instruction.
-        let (low, high) = u8x64::from_fn(simd, |lane| lane as u8).compress(mask8x64::from_bitmask(simd, bits)).widen();
-        (low + base).store_slice(&mut places[..WORD / 2]);
-        if count > WORD / 2 {
-            (high + base).store_slice(&mut places[WORD / 2..]);
-        }
-        return count;
-    }
-    // Writing a few too many is cheaper than a branch that cannot be predicted.
-    for group in places.as_chunks_mut::<8>().0 {
-        for place in group {
-            *place = base + bits.trailing_zeros() as u16;
-            bits &= bits.wrapping_sub(1);
-        }
-        if bits == 0 {
-            break;
-        }
-    }
-    count
 }

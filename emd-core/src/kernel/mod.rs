@@ -16,15 +16,19 @@ mod end_gap;
 mod ends;
 mod envelope;
 mod extrema;
+mod gather;
 mod grading;
 mod hermite;
+mod mean;
 mod pieces;
 mod points;
 mod sift;
 mod simd;
 mod site_blend;
+mod subtraction;
 #[cfg(test)]
 mod tests;
+mod tile;
 mod vertex;
 mod workspace;
 
@@ -34,12 +38,14 @@ use crate::interpolant::Knots;
 use crate::options::{Ends, Envelope, Extrema};
 pub(crate) use clock::{Clock, Joints};
 pub(crate) use ends::{Edge, Hold, Side, Window};
-pub(crate) use envelope::{Curve, Tile};
+pub(crate) use envelope::Curve;
 pub(crate) use extrema::{Scanner, outermost_extrema};
-pub(crate) use pieces::TILE;
+pub(crate) use pieces::{Aligned, TILE};
 pub(crate) use points::{Point, Points};
-pub(crate) use sift::{Sift, Stretch, Watch};
+pub(crate) use sift::{Sift, Stretch};
 pub(crate) use simd::{chosen_level, level_name, mad};
+pub(crate) use subtraction::Watch;
+pub(crate) use tile::Tile;
 pub(crate) use workspace::Workspace;
 
 /// All that defines a sift.
@@ -70,6 +76,11 @@ impl Rules {
     /// last sample, those within reach of it, and one to spare.
     pub(crate) fn level_sites(&self) -> usize {
         self.reach().unwrap_or(1) + 2
+    }
+
+    /// Whether the envelope's pieces are cubics.
+    pub(crate) fn is_cubic(&self) -> bool {
+        self.envelope != Envelope::Blend || self.order == 4
     }
 
     /// Whether the envelope depends on the parity of its sites' numbers.

@@ -5,6 +5,7 @@ use std::ops::{Deref, DerefMut};
 use fearless_simd::f64x4;
 use fearless_simd::prelude::*;
 
+use super::Points;
 use super::simd::{MAX_LANES, V, lanes, mad, power};
 
 /// The pieces in a batch.
@@ -12,14 +13,14 @@ pub(super) const BATCH: usize = 256;
 /// The highest order that sifts.
 pub(super) const MAX_ORDER: usize = 6;
 /// A batch, with its stencil on both sides and room for vectors that overshoot.
-const ROOM: usize = BATCH + 5 * MAX_LANES;
+pub(super) const ROOM: usize = BATCH + 5 * MAX_LANES;
 /// The samples that are evaluated at a time.
 pub(crate) const TILE: usize = 1024;
 
 /// Numbers that start on a cache line.
 #[derive(Clone, Copy, Debug)]
 #[repr(align(64))]
-pub(crate) struct Aligned<const N: usize>([f64; N]);
+pub(crate) struct Aligned<const N: usize>(pub(crate) [f64; N]);
 
 impl<const N: usize> Default for Aligned<N> {
     fn default() -> Self {
@@ -52,16 +53,25 @@ pub(super) type Scratch = [Row; 16];
 
 /// The sites that a batch of pieces of P_m depends on.
 pub(super) struct Stencil<'a> {
-    /// From m sites before the first piece's own, with room to overshoot.
-    pub(super) times: &'a [f64],
-    pub(super) values: &'a [f64],
+    pub(super) sites: &'a Points,
+    /// The site of the first piece. The stencil begins m sites before it.
+    pub(super) site: usize,
     /// The number of pieces.
     pub(super) count: usize,
-    /// Whether the site at `times[0]` has an odd number.
+    /// Whether its first site has an odd number.
     pub(super) odd: bool,
     /// The signal's first and last gap, if they are in the stencil, each with the share of it that
     /// the molecule of its inner site covers.
     pub(super) end_gaps: [Option<(usize, f64)>; 2],
+}
+
+impl Stencil<'_> {
+    /// The times and the values from some sites `before` the first piece's own, with room to overshoot.
+    #[inline(always)]
+    pub(super) fn rows(&self, before: usize) -> (&[f64], &[f64]) {
+        let start = self.sites.start + self.site - before;
+        (&self.sites.times[start..][..ROOM], &self.sites.values[start..][..ROOM])
+    }
 }
 
 /// Piece j of order m is, at a distance u from its site with the value f,
@@ -81,7 +91,7 @@ pub(super) struct Pieces {
     /// The time at which each piece ends.
     pub(super) bounds: Row,
     /// The first sample after each piece.
-    pub(super) ends: [isize; ROOM],
+    pub(super) ends: [i64; ROOM],
 }
 
 impl Default for Pieces {
@@ -128,9 +138,9 @@ impl Pieces {
     ) {
         let count = run.origins.len().min(BATCH);
         let (origins, values) = (&run.origins[..count], &run.values[..count]);
-        let (first, to, stride) = (run.first as isize, run.to.min(TILE), run.stride);
+        let (first, to, stride) = (run.first as i64, run.to.min(TILE), run.stride);
         let (mut piece, mut at) = (run.piece, run.from);
-        while piece < count && self.ends[piece].wrapping_sub(first) <= at as isize {
+        while piece < count && self.ends[piece].wrapping_sub(first) <= at as i64 {
             piece += 1;
         }
         // In a long piece, all vectors but the first step back onto a cache line.

@@ -26,9 +26,9 @@ pub(crate) struct Points {
 }
 
 /// Room at the front for end sites, and for the stencil of the first piece.
-const FRONT: usize = 8;
-/// Room at the back for the same, and for a word of vectors that overshoot.
-const BACK: usize = 88;
+const FRONT: usize = 16;
+/// Room at the back for the same, and for the loops over a batch to read slices of a fixed length.
+const BACK: usize = super::pieces::ROOM;
 
 impl Default for Points {
     fn default() -> Self {
@@ -93,9 +93,11 @@ impl Points {
 
     #[cold]
     fn grow(&mut self, needed: usize) {
-        let room = needed + needed / 4;
-        self.times.resize(room, 0.0);
-        self.values.resize(room, 0.0);
+        let room = needed + needed / 8;
+        for row in [&mut self.times, &mut self.values] {
+            row.reserve_exact(room - row.len());
+            row.resize(room, 0.0);
+        }
     }
 
     #[inline]

@@ -3,10 +3,8 @@
 //! Its state is a few extrema, so sifts can follow each other through a signal while it is in the
 //! cache, wait for a stream's next samples, or start in the middle of a signal on another thread.
 
-use fearless_simd::dispatch;
-
 use super::grading::MAX_RATIO;
-use super::{Clock, Edge, MIN_EXTREMA, Point, Scanner, TILE, Window, Workspace};
+use super::{Clock, Edge, MIN_EXTREMA, Point, Scanner, Watch, Window, Workspace};
 
 /// Consecutive samples of a signal.
 pub(crate) struct Stretch<'a> {
@@ -25,9 +23,6 @@ impl Stretch<'_> {
         Edge::pair(self.clock.time(sample), self.samples[sample - self.first])
     }
 }
-
-/// Is shown the number of a tile's first sample, and the upper and the lower envelope on the tile.
-pub(crate) type Watch<'a> = &'a mut dyn FnMut(usize, &[f64], &[f64]);
 
 /// One sift of one signal, part of the way through. Arrays of two are for the upper and the lower envelope.
 #[derive(Debug, Default)]
@@ -91,7 +86,7 @@ impl Sift {
         let [upper, lower] = work.extrema.each_ref().map(|extrema| extrema.get(needed - 1).time);
         let start = stretch.clock.sample_from(upper.max(lower)) + 1;
         self.done = start;
-        if self.subtract(work, stretch, &mut |_, _, _| {}) {
+        if self.subtract(work, stretch, &mut ()) {
             self.forget(work, stretch.clock);
         }
         self.pack(work);
@@ -123,20 +118,26 @@ impl Sift {
     }
 
     /// Sifts the samples that nothing after `stretch` can change. It must hold all from `done` on.
-    pub(crate) fn advance(&mut self, work: &mut Workspace, stretch: &mut Stretch, watch: Watch) {
+    pub(crate) fn advance(&mut self, work: &mut Workspace, stretch: &mut Stretch, watch: &mut dyn Watch) {
         self.sweep(work, stretch, false, watch);
     }
 
     /// Sifts the rest of a signal that ends with `stretch`. With too few extrema it changes nothing
     /// and returns false.
-    pub(crate) fn finish(&mut self, work: &mut Workspace, stretch: &mut Stretch, watch: Watch) -> bool {
+    pub(crate) fn finish(&mut self, work: &mut Workspace, stretch: &mut Stretch, watch: &mut dyn Watch) -> bool {
         self.sweep(work, stretch, true, watch);
         self.done = stretch.end();
         self.seen >= MIN_EXTREMA
     }
 
     /// Sifts a whole signal, as `finish` does.
-    pub(crate) fn whole(&mut self, work: &mut Workspace, samples: &mut [f64], clock: Clock, watch: Watch) -> bool {
+    pub(crate) fn whole(
+        &mut self,
+        work: &mut Workspace,
+        samples: &mut [f64],
+        clock: Clock,
+        watch: &mut dyn Watch,
+    ) -> bool {
         self.restart(0);
         self.finish(work, &mut Stretch { samples, first: 0, clock }, watch)
     }
@@ -148,7 +149,7 @@ impl Sift {
         work: &mut Workspace,
         stretch: &mut Stretch,
         end: [Option<Edge>; 2],
-        watch: Watch,
+        watch: &mut dyn Watch,
     ) {
         self.unpack(work);
         for (window, end) in self.windows.iter_mut().zip(end) {
@@ -158,7 +159,7 @@ impl Sift {
         debug_assert_eq!(self.done, stretch.end());
     }
 
-    fn sweep(&mut self, work: &mut Workspace, stretch: &mut Stretch, last: bool, watch: Watch) {
+    fn sweep(&mut self, work: &mut Workspace, stretch: &mut Stretch, last: bool, watch: &mut dyn Watch) {
         let end = stretch.end();
         if self.done == end {
             return;
@@ -205,7 +206,7 @@ impl Sift {
     }
 
     /// Subtracts the mean from all samples of `stretch` where both envelopes are final. Returns whether there were any.
-    fn subtract(&mut self, work: &mut Workspace, stretch: &mut Stretch, watch: Watch) -> bool {
+    fn subtract(&mut self, work: &mut Workspace, stretch: &mut Stretch, watch: &mut dyn Watch) -> bool {
         let mut end = stretch.end();
         for side in 0..2 {
             match work.curves[side].fit(&work.rules, &mut work.extrema[side], &self.windows[side]) {
@@ -217,24 +218,11 @@ impl Sift {
                 return false;
             }
         }
-        if self.dry {
-            self.done = end;
-            return true;
+        if !self.dry {
+            let Stretch { samples, first, clock } = stretch;
+            work.subtract(*clock, self.done, &mut samples[self.done - *first..end - *first], watch);
         }
-        let level = work.rules.level;
-        // All tiles but the first start on a cache line.
-        let samples = &mut stretch.samples[self.done - stretch.first..end - stretch.first];
-        let (head, rest) = samples.split_at_mut(samples.len().min(TILE - samples.as_ptr().addr() / 8 % 8));
-        for samples in [head].into_iter().chain(rest.chunks_mut(TILE)) {
-            let [upper, lower] = work.envelopes(stretch.clock, self.done, samples.len());
-            watch(self.done, upper, lower);
-            self.done += samples.len();
-            dispatch!(level, _ => {
-                for ((sample, upper), lower) in samples.iter_mut().zip(upper).zip(lower) {
-                    *sample -= 0.5 * (upper + lower);
-                }
-            });
-        }
+        self.done = end;
         true
     }
 

@@ -50,6 +50,28 @@ pub(crate) fn mad<S: Simd, W: SimdFloat<S>>(a: W, b: W, c: W) -> W {
     if lanes::<S>() > 2 || cfg!(target_arch = "aarch64") { a.mul_add_precise(b, c) } else { in_software(a, b, c) }
 }
 
+/// The latest vector of a row that is computed in order, from which earlier entries are read.
+#[derive(Clone, Copy)]
+pub(super) struct Delay<S: Simd>(V<S>);
+
+impl<S: Simd> Delay<S> {
+    #[inline(always)]
+    pub(super) fn new(simd: S) -> Self {
+        Self(splat(simd, 0.0))
+    }
+
+    /// Takes the next vector. Returns the entries one and two places before each of its own.
+    #[inline(always)]
+    pub(super) fn push(&mut self, next: V<S>) -> [V<S>; 2] {
+        let last = std::mem::replace(&mut self.0, next);
+        match lanes::<S>() {
+            8 => [last.slide::<7>(next), last.slide::<6>(next)],
+            4 => [last.slide::<3>(next), last.slide::<2>(next)],
+            _ => [last.slide::<1>(next), last],
+        }
+    }
+}
+
 /// `base` to a small positive power.
 #[inline(always)]
 pub(super) fn power<W: Copy + Mul<Output = W>>(base: W, exponent: usize) -> W {

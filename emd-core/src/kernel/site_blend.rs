@@ -12,8 +12,7 @@ use super::simd::{lanes, load, mad, splat, store};
 #[inline(always)]
 pub(super) fn tabulate<S: Simd>(simd: S, stencil: &Stencil, scratch: &mut Scratch, pieces: &mut Pieces) {
     let count = stencil.count.min(BATCH);
-    // From three sites before the first piece's own.
-    let (y, f) = (&stencil.times[1..count + 24], &stencil.values[1..count + 24]);
+    let (y, f) = stencil.rows(3);
     let [per_gap, per_two, lifts, slopes, q1, q2, ..] = scratch;
     let upto = |extra: usize| (0..(count + extra).div_ceil(lanes::<S>())).map(|vector| vector * lanes::<S>());
     let number = |value: f64| splat(simd, value);

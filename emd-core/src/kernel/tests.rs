@@ -1,9 +1,11 @@
 //! Vectors, tiles and runs of extrema change no bit. `textbook` checks the mathematics.
 
+use std::f64::consts::PI;
+
 use fearless_simd::Level;
 
 use super::simd::levels;
-use super::{Clock, Edge, Joints, Points, Rules, Scanner, Sift, Stretch, Window, Workspace};
+use super::{Clock, Edge, Joints, Points, Rules, Scanner, Sift, Stretch, Watch, Window, Workspace};
 use crate::interpolant::Knots;
 use crate::noise;
 use crate::options::{Ends, Envelope, Extrema};
@@ -23,6 +25,44 @@ fn scalar_sift(rules: Rules, samples: &mut [f64], clock: Clock) {
     for (number, sample) in samples.iter_mut().enumerate() {
         let [upper, lower] = work.envelopes(clock, number, 1);
         *sample -= 0.5 * (upper[0] + lower[0]);
+    }
+}
+
+/// Short signals of every length, alignment and density of extrema, between joints or at uneven times.
+#[test]
+fn subtracting_without_storing_the_envelopes_changes_no_bit() {
+    let mut white = vec![0.0; 2400];
+    for case in 0..1200_usize {
+        noise::fill(2, case as u64, &mut white);
+        let (len, skip) = (if case % 5 == 0 { 2 * case } else { case % 140 } + 5, case % 7);
+        let (len, pace) = (len.min(white.len() - skip), [PI, 2.9, 1.7, 1.1, 0.4, 0.1, 0.02][case / 7 % 7]);
+        // Bursts of noise and flat stretches make pieces of very different lengths.
+        let shape = |k: usize| match (case % 3, k / 97 % 4) {
+            (0, 1) => white[k],
+            (1, 2) => 0.0,
+            _ => (pace * k as f64).cos() * (1.0 + 0.01 * pace * white[k]),
+        };
+        let signal: Vec<f64> = (0..skip + len).map(shape).collect();
+        let times: Vec<f64> = (0..len).map(|k| (k + k / 50 * 40) as f64 + 0.3 * white[k].sin()).collect();
+        let joints =
+            Joints { first: len / 5, last: len - 1 - len / 6, steps: [[1.0, 64.0], [32.0, 1.0]][case / 4 % 2] };
+        let clock = [Clock::Even, Clock::Even, Clock::Continued(joints), Clock::new(Some(&times), 0)][case % 4];
+        let (envelope, ends) = match case % 11 {
+            0 => (Envelope::Pchip, Ends::Mirror),
+            1 | 2 => (Envelope::Blend, Ends::Extrapolate),
+            _ => (Envelope::Blend, Ends::Predict),
+        };
+        let (knots, extrema) = (Knots::Midpoints, Extrema::Parabolic);
+        let sifted = |level: Level, watch: &mut dyn Watch| {
+            let mut work = Workspace::new(Rules { envelope, order: 4, knots, extrema, ends, level });
+            let mut samples = signal.clone();
+            Sift::default().whole(&mut work, &mut samples[skip..], clock, watch);
+            samples.into_iter().map(f64::to_bits).collect::<Vec<_>>()
+        };
+        let stored = sifted(Level::fallback(), &mut |_: usize, _: &[f64], _: &[f64]| {});
+        for (name, level) in levels() {
+            assert!(sifted(level, &mut ()) == stored, "{name}, case {case}");
+        }
     }
 }
 
@@ -54,11 +94,7 @@ fn every_instruction_set_gives_the_bits_of_scalar_code() {
             for (name, level) in levels() {
                 let (mut work, mut samples) = (Workspace::new(Rules { level, ..rules }), signal.clone());
                 for _ in 0..3 {
-                    Sift::default().finish(
-                        &mut work,
-                        &mut Stretch { samples: &mut samples, first: 0, clock },
-                        &mut |_, _, _| {},
-                    );
+                    Sift::default().finish(&mut work, &mut Stretch { samples: &mut samples, first: 0, clock }, &mut ());
                 }
                 let differs = samples.iter().zip(&expected).position(|(a, b)| a.to_bits() != b.to_bits());
                 assert_eq!(differs, None, "{name}: {envelope} of order {order}, {knots}, {extrema}, {ends}");

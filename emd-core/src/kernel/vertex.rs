@@ -1,9 +1,11 @@
 //! The time and the value of an extremum, from the number of its last sample.
 
 use fearless_simd::prelude::*;
+use fearless_simd::{f64x8, u16x16, u32x8};
 
-use super::pieces::Aligned;
-use super::simd::{MAX_LANES, V, lanes, load, mad, splat, store};
+use super::clock::{ROUNDER, float};
+use super::gather::gather;
+use super::simd::{MAX_LANES, mad};
 use super::{Clock, Joints, Points};
 use crate::options::Extrema;
 
@@ -11,14 +13,14 @@ use crate::options::Extrema;
 /// so such an extremum stays on its sample. One missing sample (a factor 2) is still refined.
 pub(crate) const MAX_GAP_RATIO: f64 = 2.5;
 
-/// The extrema whose neighbours are gathered at a time.
-const GROUP: usize = 128;
+/// Eight turns of one kind, each followed by one of the other.
+type Group = [[u16; 2]; MAX_LANES];
 
 pub(super) struct Vertices<'a> {
     pub(super) samples: &'a [f64],
     /// The number of `samples[0]`.
     pub(super) first: usize,
-    /// The index in `samples` that turns count from.
+    /// The index in `samples` that turns count from. A turn is the sample before an extremum's last.
     pub(super) base: usize,
     pub(super) clock: Clock<'a>,
     pub(super) extrema: Extrema,
@@ -29,49 +31,92 @@ impl Vertices<'_> {
     ///
     /// Times that are one apart give the bits of an even clock, so a stream can take either kind.
     #[inline(always)]
-    pub(super) fn add<S: Simd, const EVEN: bool>(
-        &self,
-        simd: S,
-        turns: &[u16],
-        count: usize,
-        [instants, heights]: &mut [Neighbours; 2],
-        points: &mut Points,
-    ) {
+    pub(super) fn add<S: Simd, const EVEN: bool>(&self, simd: S, turns: &[u16], count: usize, points: &mut Points) {
         points.reserve(count);
         let padded = count.next_multiple_of(MAX_LANES);
         let (times, values) = (&mut points.times[points.end..][..padded], &mut points.values[points.end..][..padded]);
         let turns = &turns.as_chunks::<2>().0[..padded];
         let joints = self.clock.joints().unwrap_or(Joints::NONE);
-        let (sample_times, time_base) = match self.clock {
-            Clock::Uneven { times, first } => (times, self.first + self.base - first),
-            Clock::Even | Clock::Continued(_) => {
-                let origin = (self.first + self.base) as f64 - joints.first as f64;
-                times.iter_mut().zip(turns).for_each(|(time, [turn, _])| *time = origin + f64::from(*turn));
-                (&[][..], 0)
-            }
-        };
-        for ((times, values), turns) in times.chunks_mut(GROUP).zip(values.chunks_mut(GROUP)).zip(turns.chunks(GROUP)) {
-            heights.gather(self.samples, self.base, turns);
-            if !EVEN {
-                instants.gather(sample_times, time_base, turns);
-            }
-            self.refine::<S, EVEN>(simd, [instants, heights], turns, times, values);
-        }
-        if joints.strides() {
-            // The few extrema at and beyond the joints were placed as if the step were 1 there.
-            let number = |at: usize| self.first + self.base + usize::from(turns[at][0]);
-            let early = (0..count).take_while(|&at| number(at) <= joints.first).count();
-            for at in (0..early).chain((early..count).rev().take_while(|&at| number(at) >= joints.last)) {
-                (times[at], values[at]) = self.one(turns[at][0]);
-            }
+        let plateaus =
+            self.refine::<S, EVEN>(simd, float(self.first + self.base + 1) - float(joints.first), turns, times, values);
+
+        // Vectors cannot read the last sample, and take the step to be 1 at and beyond the joints.
+        let number = |at: usize| self.first + self.base + 1 + usize::from(turns[at][0]);
+        let early = if joints.steps[0] == 1.0 { 0 } else { joints.first + 1 };
+        let late =
+            (self.first + self.samples.len() - 2).min(if joints.steps[1] == 1.0 { usize::MAX } else { joints.last });
+        if plateaus || number(0) < early || number(count - 1) >= late {
+            self.mend(early..late, plateaus, &turns[..count], times, values);
         }
         points.end += count;
     }
 
-    /// One extremum at any times, with the operations that `refine` does on vectors.
+    /// Places extrema a vector at a time. With an even clock, turn 0 is of one at the time `origin`.
+    /// Returns whether any may be a plateau.
     #[inline(always)]
-    fn one(&self, turn: u16) -> (f64, f64) {
-        let at = self.base + usize::from(turn);
+    fn refine<S: Simd, const EVEN: bool>(
+        &self,
+        simd: S,
+        origin: f64,
+        turns: &[[u16; 2]],
+        times: &mut [f64],
+        values: &mut [f64],
+    ) -> bool {
+        let heights = &self.samples[self.base..];
+        let instants = match self.clock {
+            Clock::Uneven { times, first } if !EVEN => &times[self.first + self.base - first..],
+            _ => heights,
+        };
+        let Some((first, rest)) = turns.as_chunks().0.split_first() else { return false };
+        if heights.len().min(instants.len()) < 4 {
+            return false;
+        }
+        let most = f64x8::splat(simd, if self.extrema == Extrema::Parabolic { 1.0 } else { -1.0 });
+        let mut places = times.as_chunks_mut().0.iter_mut().zip(values.as_chunks_mut().0);
+        let mut least = f64x8::splat(simd, 1.0);
+        // A group's division runs beside the rest of the one before it.
+        let mut waiting = Parabolas::new::<EVEN>(simd, [instants, heights], origin, first, &mut least);
+        for (group, place) in rest.iter().zip(&mut places) {
+            let next = Parabolas::new::<EVEN>(simd, [instants, heights], origin, group, &mut least);
+            std::mem::replace(&mut waiting, next).store::<EVEN>(most, place);
+        }
+        if let Some(place) = places.next() {
+            waiting.store::<EVEN>(most, place);
+        }
+        least.simd_eq(0.0).any_true()
+    }
+
+    /// Places the extrema anew that lie outside the samples `usual`, and any `plateaus`.
+    #[inline(always)]
+    fn mend(
+        &self,
+        usual: std::ops::Range<usize>,
+        plateaus: bool,
+        turns: &[[u16; 2]],
+        times: &mut [f64],
+        values: &mut [f64],
+    ) {
+        let index = |at: usize| self.base + 1 + usize::from(turns[at][0]);
+        let (mut from, mut to) = (0, turns.len());
+        while from < to && self.first + index(from) < usual.start {
+            from += 1;
+        }
+        while from < to && self.first + index(to - 1) >= usual.end {
+            to -= 1;
+        }
+        for at in (0..from).chain(to..turns.len()) {
+            (times[at], values[at]) = self.one(index(at));
+        }
+        for at in (from..if plateaus { to } else { from })
+            .filter(|&at| self.samples[index(at)] == self.samples[index(at) - 1])
+        {
+            (times[at], values[at]) = self.plateau(index(at));
+        }
+    }
+
+    /// The extremum that ends at an index, at any times, with the operations that [`Parabolas`] does on vectors.
+    #[inline(always)]
+    fn one(&self, at: usize) -> (f64, f64) {
         let (peak, time) = (self.samples[at], self.clock.time(self.first + at));
         let (up, down) = (peak - self.samples[at - 1], peak - self.samples[at + 1]);
         let (before, after) =
@@ -80,7 +125,7 @@ impl Vertices<'_> {
         let ratio = (rise - fall) / (rise + fall);
         let alike = before.max(after) <= before.min(after) * MAX_GAP_RATIO;
         if up == 0.0 {
-            self.plateau(turn)
+            self.plateau(at)
         } else if alike && self.extrema == Extrema::Parabolic && ratio.abs() <= 1.0 {
             let (shift, half_slope) =
                 ((ratio * both + (after - before)) * 0.25, (rise * after - fall * before) / (both + both));
@@ -90,86 +135,61 @@ impl Vertices<'_> {
         }
     }
 
-    #[inline(always)]
-    fn refine<S: Simd, const EVEN: bool>(
-        &self,
-        simd: S,
-        [instants, heights]: [&Neighbours; 2],
-        turns: &[[u16; 2]],
-        times: &mut [f64],
-        values: &mut [f64],
-    ) {
-        let most = splat(simd, if self.extrema == Extrema::Parabolic { 1.0 } else { -1.0 });
-        let vectors = times.chunks_exact_mut(lanes::<S>()).zip(values.chunks_exact_mut(lanes::<S>()));
-        for (number, (times, values)) in (0..GROUP / lanes::<S>()).zip(vectors) {
-            let [earlier, peak, later] = heights.vectors(simd, number);
-            let (up, down) = (peak - earlier, peak - later);
-            // The parabola's slope is `rise` halfway to the sample before, and `−fall` halfway to the next.
-            let (time, ratio, shift, half_slope) = if EVEN {
-                let ratio = (up - down) / (up + down);
-                (load(simd, times, 0), ratio, ratio * 0.5, (up - down) * 0.25)
-            } else {
-                let [earlier, time, later] = instants.vectors(simd, number);
-                let (before, after) = (time - earlier, later - time);
-                let (rise, fall, both) = (up / before, down / after, before + after);
-                let ratio = (rise - fall) / (rise + fall);
-                let alike = before.max(after).simd_le(before.min(after) * MAX_GAP_RATIO);
-                let half_slope = (rise * after - fall * before) / (both + both);
-                (time, alike.select(ratio, splat(simd, 2.0)), (ratio * both + (after - before)) * 0.25, half_slope)
-            };
-            // Only overflowed samples have a ratio above 1. They must not turn into times out of order.
-            let moves = ratio.abs().simd_le(most);
-            store::<S>(moves.select(time + shift, time), times, 0);
-            store::<S>(moves.select(mad(half_slope, shift, peak), peak), values, 0);
-            let mut plateaus = up.simd_eq(0.0).to_bitmask();
-            while plateaus != 0 {
-                let lane = plateaus.trailing_zeros() as usize;
-                (times[lane], values[lane]) = self.plateau(turns[number * lanes::<S>() + lane][0]);
-                plateaus &= plateaus - 1;
-            }
-        }
-    }
-
-    /// The centre and the height of a plateau.
-    fn plateau(&self, turn: u16) -> (f64, f64) {
-        let last = self.base + usize::from(turn);
+    /// The centre and the height of the plateau that ends at an index.
+    fn plateau(&self, last: usize) -> (f64, f64) {
         let value = self.samples[last];
         let start = last - self.samples[..last].iter().rev().take_while(|&&sample| sample == value).count();
         (0.5 * (self.clock.time(self.first + start) + self.clock.time(self.first + last)), value)
     }
 }
 
-/// The entries of a row before, at and after each turn of a group. Copying four at a time and
-/// sorting them out later takes a third of the instructions that reading them one by one would.
-#[derive(Debug, Default)]
-pub(super) struct Neighbours(Aligned<{ 4 * GROUP }>);
+/// The parabolas through a group of extrema and their neighbours.
+struct Parabolas<S: Simd> {
+    time: f64x8<S>,
+    peak: f64x8<S>,
+    /// Within ±1 if the vertex is to be taken. With an even clock it is twice the shift.
+    ratio: f64x8<S>,
+    shift: f64x8<S>,
+    half_slope: f64x8<S>,
+}
 
-impl Neighbours {
+impl<S: Simd> Parabolas<S> {
+    /// A lane of `least` becomes 0 if it meets a plateau.
     #[inline(always)]
-    fn gather(&mut self, row: &[f64], base: usize, turns: &[[u16; 2]]) {
-        // An index that stays within 16 bits needs one check of bounds instead of two.
-        let (row, shift) = (&row[base.saturating_sub(1)..], u16::from(base == 0));
-        for (fours, turns) in
-            self.0.as_chunks_mut::<4>().0.as_chunks_mut::<4>().0.iter_mut().zip(turns.as_chunks::<4>().0)
-        {
-            for (four, [turn, _]) in fours.iter_mut().zip(turns) {
-                let at = usize::from(turn.wrapping_sub(shift));
-                match row.get(at..at + 4) {
-                    Some(window) => four.copy_from_slice(window),
-                    None => {
-                        std::hint::cold_path();
-                        four[..3].copy_from_slice(&row[at..at + 3]);
-                    }
-                }
-            }
+    fn new<const EVEN: bool>(
+        simd: S,
+        [instants, heights]: [&[f64]; 2],
+        origin: f64,
+        turns: &Group,
+        least: &mut f64x8<S>,
+    ) -> Self {
+        let [earlier, peak, later, _] = gather(simd, heights, |lane| turns[lane][0].into());
+        let (up, down) = (peak - earlier, peak - later);
+        *least = up.simd_eq(0.0).select(up, *least);
+        if EVEN {
+            let ratio = (up - down) / (up + down);
+            let (early, late) = (u16x16::from_slice(simd, turns.as_flattened()).bitcast::<u32x8<S>>() & 0xffff).widen();
+            let time = f64x8::from_bits(early.combine(late) | ROUNDER.to_bits()) - (ROUNDER - origin);
+            return Self { time, peak, ratio, shift: ratio, half_slope: (up - down) * 0.25 };
         }
+        let [earlier, time, later, _] = gather(simd, instants, |lane| turns[lane][0].into());
+        let (before, after) = (time - earlier, later - time);
+        // The parabola's slope is `rise` halfway to the sample before, and `−fall` halfway to the next.
+        let (rise, fall, both) = (up / before, down / after, before + after);
+        let ratio = (rise - fall) / (rise + fall);
+        let alike = before.max(after).simd_le(before.min(after) * MAX_GAP_RATIO);
+        let (shift, half_slope) =
+            ((ratio * both + (after - before)) * 0.25, (rise * after - fall * before) / (both + both));
+        Self { time, peak, ratio: alike.select(ratio, f64x8::splat(simd, 2.0)), shift, half_slope }
     }
 
+    /// Writes the vertices whose ratio is within `most`, and the samples of the others.
     #[inline(always)]
-    fn vectors<S: Simd>(&self, simd: S, number: usize) -> [V<S>; 3] {
-        let (fours, step) = (&self.0[4 * lanes::<S>() * number..], lanes::<S>());
-        let (a, b) = load(simd, fours, 0).deinterleave(load(simd, fours, step));
-        let (c, d) = load(simd, fours, 2 * step).deinterleave(load(simd, fours, 3 * step));
-        [a.unzip_low(c), b.unzip_low(d), a.unzip_high(c)]
+    fn store<const EVEN: bool>(self, most: f64x8<S>, (times, values): (&mut [f64; MAX_LANES], &mut [f64; MAX_LANES])) {
+        let shift = if EVEN { self.ratio * 0.5 } else { self.shift };
+        // Only overflowed samples have a ratio above 1. They must not turn into times out of order.
+        let moves = self.ratio.abs().simd_le(most);
+        moves.select(self.time + shift, self.time).store_array(times);
+        moves.select(mad(self.half_slope, shift, self.peak), self.peak).store_array(values);
     }
 }

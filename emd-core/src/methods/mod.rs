@@ -94,8 +94,10 @@ impl Emd {
         };
         let plain = |job: &Job| job.plain(Room::default());
         let all = match recipe.run {
-            // A short signal is done before another thread would have woken.
-            Run::Plain if count == 1 && !Sifter::can_share(&rules, samples, usize::MAX) => {
+            // Work for one thread stays on this one, and a short signal is done before another would have woken.
+            Run::Plain
+                if count == 1 && (!Sifter::can_share(&rules, samples, usize::MAX) || self.thread_count() == 1) =>
+            {
                 each(plain, 0, 1).map(|only| vec![only])
             }
             Run::Plain => side_by_side(plain),

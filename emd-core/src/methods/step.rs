@@ -115,7 +115,7 @@ impl Emd {
             whole.samples.clone_into(before);
             upper.clear();
             lower.clear();
-            let keep = &mut |_, above: &[f64], below: &[f64]| {
+            let keep = &mut |_: usize, above: &[f64], below: &[f64]| {
                 upper.extend_from_slice(above);
                 lower.extend_from_slice(below);
             };

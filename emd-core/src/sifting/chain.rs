@@ -52,7 +52,7 @@ impl Chain {
         for sift in &mut self.sifts {
             let stretch = &mut self.signal.stretch(valid);
             let start = sift.join(work, stretch)?;
-            sift.advance(work, stretch, &mut |_, _, _| {});
+            sift.advance(work, stretch, &mut ());
             valid = start..sift.done();
         }
         self.given = self.signal.own_before(valid.start);
@@ -66,10 +66,10 @@ impl Chain {
         let deadline = if deadline > 0 { self.signal.number(deadline) } else { 0 };
         for (number, sift) in self.sifts.iter_mut().enumerate() {
             let stretch = &mut self.signal.stretch(start..ready);
-            sift.advance(work, stretch, &mut |_, _, _| {});
+            sift.advance(work, stretch, &mut ());
             if sift.done() < deadline {
                 let waiting = sift.done() - start;
-                if !sift.finish(work, stretch, &mut |_, _, _| {}) && number == 0 {
+                if !sift.finish(work, stretch, &mut ()) && number == 0 {
                     stretch.samples[waiting..].fill(0.0);
                 }
                 sift.restart(ready);
@@ -86,7 +86,7 @@ impl Chain {
         let mut count = 0;
         for (number, sift) in self.sifts.iter_mut().enumerate() {
             let waiting = sift.done() - stretch.first;
-            if sift.finish(work, stretch, &mut |_, _, _| {}) {
+            if sift.finish(work, stretch, &mut ()) {
                 count += 1;
             } else if number == 0 {
                 stretch.samples[waiting..].fill(0.0);

@@ -7,7 +7,6 @@ mod overlap;
 mod split;
 mod stop;
 
-use fearless_simd::dispatch;
 use rayon::prelude::*;
 
 use crate::continuation::Predictor;
@@ -110,9 +109,7 @@ impl<'a> Sifter<'a> {
         let outcome = sift_until_stop(emd, whole.samples, width, own.clone(), previous, |samples, excess| {
             Ok(match split {
                 Some(split) => split.sift(samples, clock, excess),
-                None => {
-                    sifts[0].whole(work, samples, clock, &mut |first, upper, lower| excess.watch(first, upper, lower))
-                }
+                None => sifts[0].whole(work, samples, clock, excess),
             })
         })?;
         if outcome.is_empty() {
@@ -137,7 +134,7 @@ impl<'a> Sifter<'a> {
     fn peel_chained(&mut self, clock: Clock, residue: &mut [f64], imf: &mut [f64]) -> Result<Outcome> {
         let (chain, [start, end]) = (&mut *self.chain, &self.predictor.ends);
         chain.begin(self.emd.settings.sift_cap(), start, clock.origin());
-        let (level, mut sifts, mut to) = (self.work.rules.level, 0, 0);
+        let (mut sifts, mut to) = (0, 0);
         while to < imf.len() {
             let from = to;
             to = imf.len().min(from + chain.signal.room());
@@ -149,11 +146,8 @@ impl<'a> Sifter<'a> {
                 sifts = chain.finish(&mut self.work, end);
             }
             chain.give(|fresh, values| {
-                dispatch!(level, _ => {
-                    for ((imf, residue), &value) in imf[fresh.clone()].iter_mut().zip(&mut residue[fresh]).zip(values) {
-                        (*imf, *residue) = (value, *residue - value);
-                    }
-                });
+                imf[fresh.clone()].copy_from_slice(values);
+                add_scaled(&mut residue[fresh], -1.0, values);
             });
         }
         Ok(Outcome::after(self.emd, sifts))

@@ -98,7 +98,7 @@ impl Split {
         let parts = self.segments.par_iter_mut().zip(body.par_chunks_mut(length).chain([last])).with_max_len(1);
         let sifted = parts.map(|(segment, samples)| {
             let mut excess = empty;
-            segment.sweep(&context, samples, clock, &mut |first, upper, lower| excess.watch(first, upper, lower));
+            segment.sweep(&context, samples, clock, &mut excess);
             excess
         });
         *excess = sifted.reduce(|| empty, Excess::join);
@@ -156,7 +156,7 @@ impl Segment {
     /// Sets `odd` to whether the next segment's context starts an odd number of sites after this one's.
     fn count_sites(&mut self, context: &Context, samples: &mut [f64], clock: Clock) {
         (self.odd, self.sift.dry) = ([false; 2], true);
-        self.sweep(context, samples, clock, &mut |_, _, _| {});
+        self.sweep(context, samples, clock, &mut ());
         self.sift.dry = false;
         for side in 0..2 {
             let next = self.own(side).end.saturating_sub(CONTEXT);
@@ -164,7 +164,7 @@ impl Segment {
         }
     }
 
-    fn sweep(&mut self, context: &Context, samples: &mut [f64], clock: Clock, watch: Watch) {
+    fn sweep(&mut self, context: &Context, samples: &mut [f64], clock: Clock, watch: &mut dyn Watch) {
         let first = self.samples.start;
         let [upper, lower] = [0, 1].map(|side| context.around(side, self.own(side), self.odd[side]));
         let heads = [0, 1].map(|side| self.offsets[side] + self.head[side].len());

@@ -4,6 +4,7 @@ use std::fmt;
 use std::ops::Range;
 
 use crate::error::Result;
+use crate::kernel::Watch;
 use crate::measure::{count_extrema, count_zero_crossings, energy, peak, sum_pairs, unit_scale};
 use crate::options::Stop;
 use crate::settings::Emd;
@@ -89,10 +90,6 @@ pub(crate) struct Excess {
 }
 
 impl Excess {
-    pub(crate) fn is_wanted(&self) -> bool {
-        self.limits.is_some()
-    }
-
     /// Counts one sample, given the size of the mean and the amplitude there.
     #[inline]
     pub(crate) fn count(&mut self, mean: f64, amplitude: f64) {
@@ -102,22 +99,25 @@ impl Excess {
         self.samples += 1;
     }
 
-    /// Counts the samples from number `first` on, given both envelopes there.
-    pub(super) fn watch(&mut self, first: usize, upper: &[f64], lower: &[f64]) {
-        if self.is_wanted() {
-            let [from, to] = self.own.map(|number| number.saturating_sub(first).min(upper.len()));
-            for (upper, lower) in upper[from..to].iter().zip(&lower[from..to]) {
-                self.count((upper + lower).abs(), (upper - lower).abs());
-            }
-        }
-    }
-
     /// The sum of the counts of two parts of a signal.
     pub(super) fn join(self, other: Self) -> Self {
         Self {
             over: [self.over[0] + other.over[0], self.over[1] + other.over[1]],
             samples: self.samples + other.samples,
             ..self
+        }
+    }
+}
+
+impl Watch for Excess {
+    fn is_wanted(&self) -> bool {
+        self.limits.is_some()
+    }
+
+    fn see(&mut self, first: usize, upper: &[f64], lower: &[f64]) {
+        let [from, to] = self.own.map(|number| number.saturating_sub(first).min(upper.len()));
+        for (upper, lower) in upper[from..to].iter().zip(&lower[from..to]) {
+            self.count((upper + lower).abs(), (upper - lower).abs());
         }
     }
 }

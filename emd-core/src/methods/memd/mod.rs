@@ -24,7 +24,7 @@ use super::trials::draw_noise;
 use crate::continuation::{Outlook, Predictor};
 use crate::decomposition::Decomposition;
 use crate::error::{Error, Result, check_enough, check_length};
-use crate::kernel::{Clock, Rules, Side, Workspace};
+use crate::kernel::{Clock, Rules, Side, Watch, Workspace};
 use crate::measure::{add_scaled, deviation, level, peak, unit_scale};
 use crate::options::{Ends, Envelope};
 use crate::settings::Emd;

@@ -1,0 +1,51 @@
+//! The samples that are evaluated at a time, and their times.
+
+use fearless_simd::dispatch;
+use fearless_simd::prelude::*;
+
+use super::pieces::{Scratch, TileRow};
+use super::simd::{MAX_LANES, V, lanes};
+use super::{Clock, Joints, Rules};
+
+/// The samples to evaluate at, and working memory that curves can share.
+#[derive(Debug, Default)]
+pub(crate) struct Tile {
+    pub(super) first: usize,
+    pub(super) len: usize,
+    /// The even clock that the times are of. All sifts of a short signal ask for the same.
+    joints: Option<Joints>,
+    pub(super) times: TileRow,
+    pub(super) scratch: Scratch,
+}
+
+impl Tile {
+    /// Moves to `len` samples, at most `TILE`, from number `first` on.
+    pub(crate) fn select(&mut self, rules: &Rules, clock: Clock, first: usize, len: usize) {
+        let wanted = (first, len, clock.joints());
+        if wanted.2.is_some() && wanted == (self.first, self.len, self.joints) {
+            return;
+        }
+        (self.first, self.len, self.joints) = wanted;
+        let padded = &mut self.times[..len.next_multiple_of(MAX_LANES)];
+        match clock {
+            Clock::Even => dispatch!(rules.level, simd => count_from(simd, first as f64, padded)),
+            Clock::Continued(joints) if joints.strides() => dispatch!(rules.level, simd => {
+                count_from(simd, first as f64, padded);
+                padded.iter_mut().for_each(|number| *number = joints.time(*number));
+            }),
+            Clock::Continued(joints) => {
+                dispatch!(rules.level, simd => count_from(simd, first as f64 - joints.first as f64, padded))
+            }
+            Clock::Uneven { times, first: base } => padded[..len].copy_from_slice(&times[first - base..][..len]),
+        }
+    }
+}
+
+#[inline(always)]
+fn count_from<S: Simd>(simd: S, first: f64, times: &mut [f64]) {
+    let mut time = V::<S>::from_fn(simd, |lane| lane as f64) + first;
+    for vector in times.chunks_exact_mut(lanes::<S>()) {
+        time.store_slice(vector);
+        time += lanes::<S>() as f64;
+    }
+}
