@@ -19,7 +19,7 @@ pub(crate) struct CycleOptions {
 
     /// How phase and frequency are found; `analytic` is the plain FFT method, which gives wild ends
     #[arg(long, value_name = "HOW", default_value_t, ignore_case = true)]
-    #[arg(value_parser = choice::<Transform>(&["normalized", "analytic"]))]
+    #[arg(value_parser = choice::<Transform>(Transform::NAMES))]
     transform: Transform,
 
     /// The unit of durations, and of time in frequencies [default: the time column's; for dates, seconds

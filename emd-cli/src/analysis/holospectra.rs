@@ -13,7 +13,7 @@ use crate::{message, options::choice, progress};
 pub(crate) struct HoloOptions {
     /// How amplitude and phase are found; `analytic` is the plain FFT method, which gives wild ends
     #[arg(long, value_name = "HOW", default_value_t, ignore_case = true)]
-    #[arg(value_parser = choice::<Transform>(&["normalized", "analytic"]))]
+    #[arg(value_parser = choice::<Transform>(Transform::NAMES))]
     transform: Transform,
 
     /// Count cycles per this unit, in the output and in the limits [default: the time column's; for
@@ -22,7 +22,7 @@ pub(crate) struct HoloOptions {
     pub(crate) per: Option<Per>,
 
     /// The spacing of the bins on both axes
-    #[arg(long, value_name = "HOW", default_value_t, ignore_case = true, value_parser = choice::<Bins>(&["log", "linear"]))]
+    #[arg(long, value_name = "HOW", default_value_t, ignore_case = true, value_parser = choice::<Bins>(Bins::NAMES))]
     bins: Bins,
 
     /// Average each frequency over this many of its own cycles, or 0 for none

@@ -13,7 +13,7 @@ pub(crate) struct HilbertOptions {
     /// How amplitude and phase are found; `analytic` is the plain FFT method, which gives negative
     /// frequencies and wild ends
     #[arg(long, value_name = "HOW", default_value_t, ignore_case = true)]
-    #[arg(value_parser = choice::<Transform>(&["normalized", "analytic"]))]
+    #[arg(value_parser = choice::<Transform>(Transform::NAMES))]
     transform: Transform,
 
     /// Count cycles per this unit, in the output and in the two limits [default: the time column's;
@@ -22,12 +22,12 @@ pub(crate) struct HilbertOptions {
     pub(crate) per: Option<Per>,
 
     /// The spacing of the frequency bins
-    #[arg(long, value_name = "HOW", default_value_t, ignore_case = true, value_parser = choice::<Bins>(&["log", "linear"]))]
+    #[arg(long, value_name = "HOW", default_value_t, ignore_case = true, value_parser = choice::<Bins>(Bins::NAMES))]
     bins: Bins,
 
     /// What a spectrum sums
     #[arg(long, value_name = "WHAT", default_value_t, ignore_case = true)]
-    #[arg(value_parser = choice::<Weight>(&["amplitude", "energy"]))]
+    #[arg(value_parser = choice::<Weight>(Weight::NAMES))]
     weight: Weight,
 
     /// Average the frequency in a spectrum over this many of the IMF's own cycles, or 0 for none

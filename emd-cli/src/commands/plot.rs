@@ -121,7 +121,7 @@ struct Which {
 struct How {
     /// How frequency is found; `analytic` is the plain FFT method, which gives negative frequencies and wild ends
     #[arg(long, value_name = "HOW", default_value_t, ignore_case = true)]
-    #[arg(value_parser = choice::<Transform>(&["normalized", "analytic"]))]
+    #[arg(value_parser = choice::<Transform>(Transform::NAMES))]
     transform: Transform,
 
     /// Count cycles per this unit [default: the time column's, or for dates one that suits the step]

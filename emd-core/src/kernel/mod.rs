@@ -2,8 +2,8 @@
 //!
 //! It computes what [`textbook`](crate::textbook) says, and data runs one way: `extrema` finds them,
 //! `vertex` refines them, `ends` and `grading` add sites, `cubic_blend`, `site_blend`, `any_blend` or
-//! `hermite` turn those into polynomial `pieces`, `envelope` evaluates them, and `sift` drives all this
-//! over a signal, a cache-sized tile at a time.
+//! `hermite` turn those into the polynomial `pieces` of an `envelope`, and `subtraction` takes the `mean` of
+//! two from the samples. `sift` drives all this over a signal, a cache-sized `tile` at a time.
 //!
 //! Every number is computed by the same operations from the same few neighbours, whichever vector
 //! lane, tile or thread it falls in. That is why results are the same to the bit everywhere. Lanes
@@ -36,7 +36,7 @@ use fearless_simd::Level;
 
 use crate::interpolant::Knots;
 use crate::options::{Ends, Envelope, Extrema};
-pub(crate) use clock::{Clock, Joints};
+pub(crate) use clock::{Clock, Joints, ROUNDER};
 pub(crate) use ends::{Edge, Hold, Side, Window};
 pub(crate) use envelope::Curve;
 pub(crate) use extrema::{Scanner, outermost_extrema};

@@ -48,7 +48,7 @@ impl<const N: usize> DerefMut for Aligned<N> {
 pub(super) type TileRow = Aligned<{ TILE + MAX_LANES }>;
 /// One number for each site of a batch.
 pub(super) type Row = Aligned<ROOM>;
-/// The rows that pass between the steps of filling a pieces.
+/// The rows that pass between the steps of filling a batch.
 pub(super) type Scratch = [Row; 16];
 
 /// The sites that a batch of pieces of P_m depends on.
@@ -103,7 +103,7 @@ impl Default for Pieces {
 
 /// What to evaluate: consecutive pieces over the samples `from..to` of a tile.
 pub(super) struct Run<'a> {
-    /// The sites of all pieces in the pieces.
+    /// The sites of all pieces in the batch.
     pub(super) origins: &'a [f64],
     pub(super) values: &'a [f64],
     pub(super) piece: usize,

@@ -28,6 +28,17 @@ pub(super) struct Room {
     pub(super) outcomes: Vec<Outcome>,
 }
 
+/// The share of the strongest IMF's amplitude below which an IMF is a ghost.
+pub(super) fn least_share(job: &Job) -> f64 {
+    let settings = &job.emd.settings;
+    if let Count::AtMost(_) = settings.count() { settings.min_amplitude() } else { 0.0 }
+}
+
+/// That share of the height from trough to crest of a tone with the `strongest` sum of squares.
+pub(super) fn least_swing(job: &Job, strongest: f64, samples: usize) -> f64 {
+    least_share(job) * 2.0 * SQRT_2 * (strongest / samples as f64).sqrt()
+}
+
 pub(super) struct Modes<'a> {
     job: &'a Job<'a>,
     count: Count,
@@ -90,8 +101,7 @@ impl<'a> Modes<'a> {
 
     /// The least height from trough to crest that `min_amplitude` asks for.
     pub(super) fn least_swing(&self) -> f64 {
-        let share = if let Count::AtMost(_) = self.count { self.job.emd.settings.min_amplitude() } else { 0.0 };
-        share * 2.0 * SQRT_2 * (self.strongest / self.samples() as f64).sqrt() / self.unit
+        least_swing(self.job, self.strongest, self.samples()) / self.unit
     }
 
     /// Whether the residue holds another IMF.

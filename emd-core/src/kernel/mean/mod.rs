@@ -30,6 +30,7 @@ pub(super) enum Way {
 
 impl Way {
     /// The fastest for pieces of about `spacing` samples. `None` if that is to store the envelopes.
+    /// The thresholds are where the times cross on AMD Zen. They change no bit of the result.
     #[inline(always)]
     pub(super) fn choose<S: Simd>(_: S, spacing: f32) -> Option<Self> {
         match (pick::is_fast::<S>(), spacing) {

@@ -9,7 +9,7 @@ use super::band::Band;
 use super::{gaps, half_band, scalogram};
 use crate::continuation::Predictor;
 use crate::error::Result;
-use crate::kernel::{Clock, Side};
+use crate::kernel::{Clock, ROUNDER, Side};
 use crate::measure::add_scaled;
 use crate::memory::zeros;
 use crate::methods::Job;
@@ -51,7 +51,6 @@ pub(super) struct Masker<'a> {
 /// About cos(2π `cycles`). Any smooth wave would do, and this one has the same bits everywhere.
 #[inline(always)]
 fn wave(cycles: f64) -> f64 {
-    const ROUNDER: f64 = (3u64 << 51) as f64;
     let x = TAU * (0.25 - (cycles - ((cycles + ROUNDER) - ROUNDER)).abs());
     let factors = [-1.0 / 156.0, -1.0 / 110.0, -1.0 / 72.0, -1.0 / 42.0, -1.0 / 20.0, -1.0 / 6.0];
     x * factors.into_iter().fold(1.0, |sum, factor| 1.0 + sum * (factor * (x * x)))

@@ -19,13 +19,12 @@ mod spikes;
 mod tracks;
 
 use std::cmp::Reverse;
-use std::f64::consts::SQRT_2;
 
 use super::Job;
+use super::modes::{least_share, least_swing};
 use crate::decomposition::{Decomposition, Role};
 use crate::error::Result;
 use crate::measure::{add_scaled, count_zero_crossings, energy, oscillates, peak, unit_scale};
-use crate::options::Count;
 use crate::sifting::{Outcome, offset};
 use grid::Grid;
 use masker::{Masker, Rounds};
@@ -96,12 +95,6 @@ pub(super) fn decompose(job: &Job) -> Result<Decomposition> {
     Ok(result)
 }
 
-/// The share of the strongest IMF's amplitude below which an IMF is a ghost.
-fn least_share(job: &Job) -> f64 {
-    let settings = &job.emd.settings;
-    if let Count::AtMost(_) = settings.count() { settings.min_amplitude() } else { 0.0 }
-}
-
 /// Takes all IMFs out of an even signal, and gives them fastest first.
 fn sift(job: &Job, grid: &Grid, mut residue: Vec<f64>, floor: f64) -> Result<Vec<Row>> {
     let samples = residue.len();
@@ -136,7 +129,7 @@ fn sift(job: &Job, grid: &Grid, mut residue: Vec<f64>, floor: f64) -> Result<Vec
             rows.push(Row::new(values, Role::Ridge, outcome, band.frequency(), lower));
         }
         let strongest = rows.iter().map(|row| row.energy).fold(0.0, f64::max);
-        let least_swing = floor.max(least_share(job) * 2.0 * SQRT_2 * (strongest / samples as f64).sqrt());
+        let least_swing = floor.max(least_swing(job, strongest, samples));
         // Rows that are well above this mask are faster than all to come.
         let enough = rows.iter().filter(|row| row.frequency > 2.0 * mask).count() >= job.emd.settings.count().limit();
         if bands.is_empty() && (enough || mask * (samples as f64) < 1.0 || !oscillates(&residue, least_swing)) {
