@@ -35,7 +35,7 @@ pub(super) fn list_bits<S: Simd>(simd: S, mut bits: u64, base: u16, places: &mut
 ///
 /// Reading four at a time and sorting them out takes a third of the instructions that reading them one by one would.
 #[inline(always)]
-pub(super) fn gather<S: Simd>(simd: S, row: &[f64], place: impl Fn(usize) -> usize) -> [f64x8<S>; 4] {
+pub(crate) fn gather<S: Simd>(simd: S, row: &[f64], place: impl Fn(usize) -> usize) -> [f64x8<S>; 4] {
     let last = row.len().checked_sub(4).expect("a row has four entries");
     let mut fours = [f64x4::splat(simd, 0.0); MAX_LANES];
     for (lane, four) in fours.iter_mut().enumerate() {

@@ -40,6 +40,7 @@ pub(crate) use clock::{Clock, Joints, ROUNDER};
 pub(crate) use ends::{Edge, Hold, Side, Window};
 pub(crate) use envelope::Curve;
 pub(crate) use extrema::{Scanner, outermost_extrema};
+pub(crate) use gather::gather;
 pub(crate) use pieces::{Aligned, TILE};
 pub(crate) use points::{Point, Points};
 pub(crate) use sift::{Sift, Stretch};

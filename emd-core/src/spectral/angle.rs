@@ -17,7 +17,7 @@ pub(super) fn to_angles(ys: &mut [f64], xs: &[f64]) {
 
 /// `atan2` to a few roundings, with selections in place of branches, so that it vectorises.
 #[inline(always)]
-fn angle(y: f64, x: f64) -> f64 {
+pub(super) fn angle(y: f64, x: f64) -> f64 {
     /// tan(π/16) and tan(3π/16), to which precision hardly matters.
     const BOUNDS: [f64; 2] = [0.1989, 0.6682];
     let steep = y.abs() > x.abs();

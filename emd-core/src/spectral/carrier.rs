@@ -10,7 +10,7 @@ use std::hint::select_unpredictable;
 
 use fearless_simd::dispatch;
 
-use super::angle::to_angles;
+use super::crests::{Crest, FASTEST, find_crests};
 use super::fourier::{Fourier, quick_length};
 use super::phase::{Polar, bridge_reversals, unwrap};
 use crate::interpolant::monotone::{Chord, Cubic};
@@ -20,18 +20,8 @@ use crate::measure::simd_level;
 const DIVISIONS: usize = 2;
 /// The carrier is continued for this many cycles, fading out.
 const CYCLES_PAST_END: f64 = 6.0;
-/// In radians a sample. Nearer to the Nyquist frequency, the samples hardly show an amplitude.
-const FASTEST: f64 = 0.95 * PI;
 /// Near the Nyquist frequency a fade has to be slow, or it aliases.
 const LEAST_CONTINUATION: usize = 64;
-
-/// The highest point between two zero crossings.
-#[derive(Clone, Copy)]
-struct Crest {
-    /// In samples.
-    at: f64,
-    height: f64,
-}
 
 /// The amplitude and phase of an IMF whose magnitude is near 1. With `crests_only` the amplitude is its
 /// envelope, without the ripple within each cycle that makes amplitude × cos(phase) the IMF.
@@ -66,9 +56,11 @@ pub(super) fn polar(imf: Vec<f64>, fourier: &Fourier, crests_only: bool) -> Pola
 
     let mut shifted = fourier.hilbert(&carrier);
     if !crests_only {
-        for (amplitude, (re, im)) in amplitude.iter_mut().zip(carrier[start..].iter().zip(&shifted[start..])) {
-            *amplitude *= (re * re + im * im).sqrt();
-        }
+        dispatch!(simd_level(), _ => {
+            for (amplitude, (re, im)) in amplitude.iter_mut().zip(carrier[start..].iter().zip(&shifted[start..])) {
+                *amplitude *= (re * re + im * im).sqrt();
+            }
+        });
     }
     // Half of each continuation is kept for now, so that a reversal at an end can be bridged too.
     // A true step of phase lies between 0 and π, so the likeliest is the one nearest to π/2.
@@ -84,62 +76,6 @@ pub(super) fn polar(imf: Vec<f64>, fourier: &Fourier, crests_only: bool) -> Pola
     phase.iter_mut().for_each(|phase| *phase -= TAU * turns);
 
     Polar { amplitude, phase }
-}
-
-/// The crest of each half wave, unless it is at an end and so may be no crest at all.
-///
-/// It is that of the sinusoid through the highest sample and its neighbours, which unlike a parabola's
-/// is exact for a tone.
-fn find_crests(values: &[f64]) -> Vec<Crest> {
-    let mut highest = highest_of_half_waves(values);
-    highest.retain(|&i| i > 0 && i + 1 < values.len() && values[i].is_normal());
-    // The phase step from sample to sample, and the tangent of the phase from the highest to the crest.
-    let cosines: Vec<f64> = highest.iter().map(|&i| cosine_of_step(values, i)).collect();
-    let mut steps: Vec<f64> = cosines.iter().map(|cos| (1.0 - cos * cos).sqrt()).collect();
-    let tangent = |((&i, cos), sin): ((&usize, &f64), &f64)| {
-        // The crest is within half a step.
-        let most = (1.0 - cos) / sin;
-        ((values[i + 1] - values[i - 1]) / values[i] / (2.0 * sin)).max(-most).min(most)
-    };
-    let tangents: Vec<f64> = highest.iter().zip(&cosines).zip(&steps).map(tangent).collect();
-    let mut phases = tangents.clone();
-    to_angles(&mut phases, &vec![1.0; highest.len()]);
-    to_angles(&mut steps, &cosines);
-    let crest = |((&i, tan), (phase, step)): ((&usize, f64), (f64, f64))| Crest {
-        at: i as f64 + (phase / step).clamp(-0.49, 0.49),
-        height: values[i].abs() * (1.0 + tan * tan).sqrt(),
-    };
-    highest.iter().zip(tangents).zip(phases.into_iter().zip(steps)).map(crest).collect()
-}
-
-/// The first sample of the greatest magnitude in each run of one sign. Noise would make branches
-/// unpredictable, so there are none.
-fn highest_of_half_waves(values: &[f64]) -> Vec<usize> {
-    let waves = 1 + values.iter().zip(&values[1..]).filter(|(a, b)| (**a < 0.0) != (**b < 0.0)).count();
-    let mut highest = vec![0; waves];
-    let (mut wave, mut at, mut height, mut negative) = (0, 0, 0, values[0] < 0.0);
-    for (i, value) in values.iter().enumerate() {
-        let crossed = std::mem::replace(&mut negative, *value < 0.0) != negative;
-        // The bits of magnitudes are ordered like the numbers.
-        let magnitude = value.abs().to_bits();
-        (at, height) = select_unpredictable(crossed | (magnitude > height), (i, magnitude), (at, height));
-        wave += usize::from(crossed);
-        highest[wave] = at;
-    }
-    highest
-}
-
-/// The cosine of the phase step at a crest. Below three samples a cycle, three samples say little about
-/// it, so it is believed only as far as the samples around them agree.
-fn cosine_of_step(values: &[f64], i: usize) -> f64 {
-    let cos = (values[i - 1] / values[i]).midpoint(values[i + 1] / values[i]).min(1.0 - f64::EPSILON);
-    if cos >= -0.5 {
-        return cos;
-    }
-    let around = values[i.saturating_sub(4)..values.len().min(i + 5)].windows(3);
-    let (products, squares) =
-        around.fold((0.0, 0.0), |sums, x| (sums.0 + x[1] * (x[0] + x[2]), sums.1 + 2.0 * x[1] * x[1]));
-    cos.max(products / squares).clamp(FASTEST.cos(), -0.5)
 }
 
 /// Divides the carrier by the envelope through its crests, and multiplies the amplitude by it.

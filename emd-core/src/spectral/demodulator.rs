@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use fearless_simd::dispatch;
 use rayon::prelude::*;
 
 use super::fourier::Fourier;
@@ -11,10 +12,10 @@ use super::{carrier, uneven};
 use crate::decomposition::Decomposition;
 use crate::error::{Result, check_result};
 use crate::kernel::Clock;
-use crate::measure::{count_zero_crossings, peak, unit_scale, zero_crossings};
+use crate::measure::{count_zero_crossings, peak, simd_level, unit_scale, zero_crossings};
 use crate::memory::check_fits;
 
-/// An IMF of more points than this may be transformed in parts.
+/// In a record of more samples than this, IMFs may be transformed in parts.
 const LONGEST_WHOLE: usize = 1 << 20;
 /// The points of a part. With its margins it has just under 2¹⁶, and its arrays stay in cache.
 const PART: usize = 60_000;
@@ -119,10 +120,10 @@ impl<'a> Demodulator<'a> {
     fn parts(&self, imf: usize, detail: Detail) -> Vec<Part> {
         let values = self.row(imf);
         let is_local = self.times.is_none() && self.settings.transform == Transform::Normalized;
-        let coarseness = if detail.in_parts && values.len() > LONGEST_WHOLE { 2 } else { 1 };
-        let stride = if is_local { stride(values, coarseness, detail.longest_stride) } else { 1 };
+        let in_parts = is_local && detail.in_parts && values.len() > LONGEST_WHOLE;
+        let stride = if is_local { stride(values, if in_parts { 2 } else { 1 }, detail.longest_stride) } else { 1 };
         let length = values.len().div_ceil(stride);
-        if !(is_local && detail.in_parts && length > LONGEST_WHOLE) {
+        if !in_parts || length < 2 * PART {
             return vec![Part { imf, stride, points: 0..length, transformed: 0..length }];
         }
         let half_cycles = MARGIN.0 + detail.smoothing.ceil() as usize;
@@ -180,20 +181,23 @@ impl<'a> Demodulator<'a> {
 /// The longest step, in samples, that gives the fastest cycles of an IMF 16 points over `coarseness`.
 pub(super) fn stride(imf: &[f64], coarseness: usize, longest: usize) -> usize {
     // Short half cycles on average rule out a stride of 2, and counting them is quick.
-    if longest < 2 || 12 * count_zero_crossings(imf) > coarseness * imf.len() + 12 {
+    let is_fast = |part: &[f64]| 12 * count_zero_crossings(part) > coarseness * part.len() + 12;
+    if longest < 2 || (is_fast(&imf[..imf.len().min(PART)]) && is_fast(imf)) {
         return 1;
     }
     // Most of a slow IMF is far from any crossing, so blocks of one sign are passed over.
     const BLOCK: usize = 64;
     let (mut crossings, mut from) = (Vec::new(), 0);
-    for (start, block) in (0..).step_by(BLOCK).zip(imf.chunks(BLOCK)).chain([(imf.len(), &[][..])]) {
-        let (positive, negative) = block.iter().fold((true, true), |all, &x| (all.0 & (x > 0.0), all.1 & (x < 0.0)));
-        if positive || negative {
-            let unsure = &imf[from..imf.len().min(start + 1)];
-            crossings.extend(zero_crossings(unsure, Clock::Even).map(|(time, _)| from as f64 + time));
-            from = start + block.len().max(1) - 1;
+    dispatch!(simd_level(), _ => {
+        for (start, block) in (0..).step_by(BLOCK).zip(imf.chunks(BLOCK)).chain([(imf.len(), &[][..])]) {
+            let balance: i64 = block.iter().map(|&x| i64::from(x > 0.0) - i64::from(x < 0.0)).sum();
+            if balance.unsigned_abs() == block.len() as u64 {
+                let unsure = &imf[from..imf.len().min(start + 1)];
+                crossings.extend(zero_crossings(unsure, Clock::Even).map(|(time, _)| from as f64 + time));
+                from = start + block.len().max(1) - 1;
+            }
         }
-    }
+    });
     ((uneven::fine_step(&crossings) * coarseness as f64) as usize).clamp(1, longest)
 }
 

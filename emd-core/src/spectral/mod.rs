@@ -3,6 +3,7 @@
 
 mod angle;
 mod carrier;
+mod crests;
 mod demodulator;
 mod fourier;
 mod frequency_bins;

@@ -1,12 +1,12 @@
 //! Amplitude, phase and frequency of one IMF, and the steps from one to the next.
 
-use std::array::from_fn;
 use std::f64::consts::{PI, TAU};
 
-use fearless_simd::dispatch;
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, f64x8, mask64x8, u64x8};
 
 use super::angle::to_angles;
-use crate::kernel::Clock;
+use crate::kernel::{Clock, gather};
 use crate::measure::simd_level;
 
 /// The amplitude and the unwrapped phase, in radians, of every sample.
@@ -52,17 +52,14 @@ fn mean_slopes(phase: &[f64], reach: f64, clock: Clock) -> Vec<f64> {
     }
     let mut slopes = vec![0.0; n.next_multiple_of(LANES)];
     let (mut early, mut late) = ([0; LANES], [0; LANES]);
-    dispatch!(simd_level(), _ => {
+    dispatch!(simd_level(), simd => {
         for (slopes, values) in slopes.chunks_exact_mut(LANES).zip(rising.chunks_exact(LANES)).filter(|_| lowest < highest) {
-            let low = from_fn(|k| (values[k] - reach).clamp(lowest, highest));
-            let high = from_fn(|k| (values[k] + reach).min(highest));
-            early = last_passed(&rising, early[LANES - 1], |k, next| next <= low[k]);
-            late = last_passed(&rising, late[LANES - 1], |k, next| next < high[k]);
-            let (starts, ends) = (times_at(&rising[..n], clock, low, early), times_at(&rising[..n], clock, high, late));
-            for (k, slope) in slopes.iter_mut().enumerate() {
-                let span = ends[k] - starts[k];
-                *slope = if (low[k] < high[k]) & (span > 0.0) { (high[k] - low[k]) / span } else { 0.0 };
-            }
+            let values = f64x8::from_slice(simd, values);
+            let (low, high) = ((values - reach).max(lowest).min(highest), (values + reach).min(highest));
+            early = last_passed(simd, &rising, early[LANES - 1], #[inline(always)] |next| low.simd_ge(next));
+            late = last_passed(simd, &rising, late[LANES - 1], #[inline(always)] |next| high.simd_gt(next));
+            let span = times_at(&rising, clock, high, late) - times_at(&rising, clock, low, early);
+            (low.simd_lt(high) & span.simd_gt(0.0)).select((high - low) / span, f64x8::splat(simd, 0.0)).store_slice(slopes);
         }
     });
     slopes.truncate(n);
@@ -71,27 +68,29 @@ fn mean_slopes(phase: &[f64], reach: f64, clock: Clock) -> Vec<f64> {
 
 /// When the phase passes each level, on its way from the sample `before` that to the next.
 #[inline(always)]
-fn times_at(rising: &[f64], clock: Clock, levels: [f64; LANES], before: [usize; LANES]) -> [f64; LANES] {
-    let ([mut from, mut to, mut start], mut step) = ([[0.0; LANES]; 3], [1.0; LANES]);
-    for (k, i) in before.into_iter().map(|i| i.min(rising.len() - 2)).enumerate() {
-        (from[k], to[k], start[k]) = (rising[i], rising[i + 1], clock.time(i));
-        step[k] = clock.time(i + 1) - start[k];
+fn times_at<S: Simd>(rising: &[f64], clock: Clock, levels: f64x8<S>, before: [u64; LANES]) -> f64x8<S> {
+    let (simd, before) = (levels.token(), before.map(|i| (i as usize).min(rising.len() - AHEAD - 2)));
+    let [from, to, ..] = gather(simd, rising, |k| before[k]);
+    let part = (levels - from) / (to - from);
+    if matches!(clock, Clock::Even) {
+        return f64x8::from_fn(simd, |k| before[k] as f64) + part;
     }
-    from_fn(|k| start[k] + (levels[k] - from[k]) / (to[k] - from[k]) * step[k])
+    let start = f64x8::from_fn(simd, |k| clock.time(before[k]));
+    start + part * (f64x8::from_fn(simd, |k| clock.time(before[k] + 1)) - start)
 }
 
 /// For each lane, the last index from `at` on whose value it has `passed`. Later lanes pass more.
 /// Counting spares the branches of a search, which noise makes unpredictable.
 #[inline(always)]
-fn last_passed(rising: &[f64], mut at: usize, passed: impl Fn(usize, f64) -> bool) -> [usize; LANES] {
-    let mut last = [at; LANES];
+fn last_passed<S: Simd>(simd: S, rising: &[f64], mut at: u64, passed: impl Fn(f64) -> mask64x8<S>) -> [u64; LANES] {
+    let mut last = u64x8::splat(simd, at);
     while last[LANES - 1] == at {
-        for &next in &rising[at + 1..=at + AHEAD] {
-            last = from_fn(|k| last[k] + usize::from(passed(k, next)));
+        for &next in &rising[at as usize + 1..][..AHEAD] {
+            last = passed(next).select(last + 1, last);
         }
-        at += AHEAD;
+        at += AHEAD as u64;
     }
-    last
+    last.to_array()
 }
 
 /// The angles of the points (`re`, `im`), with whole turns added so that each step is within π of `expected`.

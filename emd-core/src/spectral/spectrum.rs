@@ -20,7 +20,7 @@ impl Hilbert {
     ///
     /// Beyond the grid, it takes a few arrays of the signal's length for each thread. In a long
     /// record, the normalised transform takes slow IMFs at a lower rate, with 16 or more points a cycle.
-    /// From a million samples on that is 8 or more, and fast IMFs are transformed in overlapping parts.
+    /// From a million samples on that is 8 or more, and IMFs of many points are transformed in overlapping parts.
     pub fn spectrum(&self, modes: &Decomposition) -> Result<Spectrum> {
         let grid = self.frequency_bins.saturating_mul(self.time_bins.unwrap_or(TIME_BINS));
         let demodulator = Demodulator::new(self, modes, grid)?;
