@@ -92,6 +92,19 @@ pub(crate) fn decompose<'py>(
     Ok(channels)
 }
 
+/// The same for one even signal, and whether any setting is [`unused`]. For a short one, lists cost as much as a sift.
+#[pyfunction]
+pub(crate) fn decompose_one<'py>(
+    values: PyReadonlyArray1<'py, f64>,
+    rate: f64,
+    keywords: &Bound<'py, PyDict>,
+) -> PyResult<(Channel<'py>, bool)> {
+    let (py, sifting, values) = (keywords.py(), Sifting::new(keywords)?, values.as_array());
+    let (brief, signal) = (sifting.is_brief(values.len()), Signal::new(values).rate(rate));
+    let modes = interruptible(py, &sifting.monitor, brief, || sifting.emd.decompose(signal))?;
+    Ok((hand_over(py, modes)?, !sifting.emd.unused().is_empty()))
+}
+
 /// Extrema, zero crossings, mean period and energy share.
 type Figures = (usize, usize, Option<f64>, f64);
 

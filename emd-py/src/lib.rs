@@ -19,7 +19,7 @@ mod _native {
     use super::analysis::{cycles, denoise, feature_names, features, group_by, holospectra, windows};
     #[pymodule_export]
     use super::decompose::{
-        decompose, extrema, largest_correlation, mode_mixing, settings, sift_step, summary, unused,
+        decompose, decompose_one, extrema, largest_correlation, mode_mixing, settings, sift_step, summary, unused,
     };
     #[pymodule_export]
     use super::read::{ReadError, read};

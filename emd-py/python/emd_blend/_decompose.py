@@ -1,4 +1,4 @@
-"""`emd`, and the one native call behind it."""
+"""`emd`, and the native calls behind it."""
 
 from collections.abc import Hashable, Mapping, Sequence
 from functools import lru_cache
@@ -92,7 +92,7 @@ def emd(
     is_plain = times is None and axis is None and channel_axis is None and missing is None and not progress
     if is_plain and type(x) is np.ndarray and x.ndim == 1 and x.dtype is _FLOAT and x.flags.aligned:
         if rate is None or type(rate) in (int, float):
-            return _decompose_array(x, _plain_subject(len(x), rate), settings)
+            return _decompose_array(x, rate, settings)
     signals = signals_of(x, rate=rate, times=times, axis=axis, channel_axis=channel_axis, missing=missing)
     channels = _decompose(signals, settings, progress)
     if signals.shape:
@@ -106,15 +106,16 @@ def _plain_subject(samples: int, rate: float | None) -> Subject:
     return Subject(timing_of(samples, rate, None))
 
 
-def _decompose_array(x: Array, subject: Subject, settings: Mapping[str, Any]) -> Decomposition:
+def _decompose_array(x: Array, rate: float | None, settings: Mapping[str, Any]) -> Decomposition:
     """What `_decompose` does for one bare signal. For a short one, its bookkeeping would outlast the sifting."""
+    subject = _plain_subject(len(x), rate)
     try:
-        [(rows, run)] = _native.decompose([[(x, subject.timing.sampling)]], settings, None)
+        (rows, run), has_unused = _native.decompose_one(x, rate or 1.0, settings)
     except ValueError:
         _refuse_bad_samples(Signals([Signal(x, subject)], ()))
         raise
     result = Decomposition._of(rows, subject, Run(**run, settings=settings))
-    if settings:
+    if has_unused:
         warn_of_unused(settings)
     if "warnings" in run:
         _warn_of_results([result], ())

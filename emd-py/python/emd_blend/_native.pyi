@@ -46,6 +46,7 @@ def read(source: str | bytes, options: Sequence[tuple[str, str]]) -> dict[str, A
 def decompose(
     sets: Sequence[Sequence[tuple[Array, Sampling]]], keywords: _Keywords, report: _Report
 ) -> list[tuple[Array, dict[str, Any]]]: ...
+def decompose_one(values: Array, rate: float, keywords: _Keywords) -> tuple[tuple[Array, dict[str, Any]], bool]: ...
 def walk_forward(
     sets: Sequence[Sequence[tuple[Array, Sampling, AnyArray | None, tuple[Array, bool] | None]]],
     shape: tuple[int, int, int],
