@@ -84,7 +84,9 @@ def auto() -> None:
         calls = {method: ours(method=method) for method in ("auto", "emd")}
         white, tones = (median_times(calls, x, 1.5) for x in (noise(samples), methods.noisy_tones(samples)))
         ratios = (times["auto"] / times["emd"] for times in (white, tones))
-        return [f"{samples:,}", 1e9 * white["auto"] / samples, *ratios, in_new_process(auto_peak, samples)]
+        # Beside a short signal, the pages of the program itself are all that would show.
+        memory = in_new_process(auto_peak, samples) if samples >= 10**5 else ""
+        return [f"{samples:,}", 1e9 * white["auto"] / samples, *ratios, memory]
 
     table(["Samples", "Time", "Over plain", "With three tones", "Memory"], map(row, (10**3, 10**5, 10**7)))
 
@@ -116,6 +118,7 @@ def settings() -> None:
     """The same work with other settings, on 100,000 samples: ns per sample per sift"""
     x = noise(10**5)
     cases: dict[str, dict[str, Any]] = {f"order {order}": {"order": order} for order in (4, 3, 5, 6)}
+    cases |= {"knots on the sites": {"knots": "sites"}}
     cases |= {f"envelope {kind}": {"envelope": kind} for kind in ("cubic", "pchip")}
     cases |= {"uneven times": {"times": np.cumsum(2 + np.sin(x))}}
     times = median_times({name: ours(max_imfs=tools.IMFS, **case) for name, case in cases.items()}, x)
