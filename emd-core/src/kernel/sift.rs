@@ -109,6 +109,10 @@ impl Sift {
     fn pack(&mut self, work: &Workspace) {
         for (own, list) in self.extrema.iter_mut().zip(&work.extrema) {
             own.clear();
+            // The count wavers from call to call. Without slack, each sift's lists would soon grow again.
+            if list.len() > own.capacity() {
+                own.reserve(list.len() + list.len() / 2);
+            }
             own.extend(list.iter());
         }
     }
