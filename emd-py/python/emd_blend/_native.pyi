@@ -15,6 +15,7 @@ __all__ = [
     "VERSION",
     "cycles",
     "decompose",
+    "decompose_one",
     "denoise",
     "extrema",
     "feature_names",
