@@ -211,8 +211,10 @@ def test_a_sift_subtracts_the_mean_of_its_envelopes(x):
     ],
 )
 def test_errors_name_the_cause(arguments, error, message):
-    with pytest.raises(error, match=message):
-        emd(**{"x": [0, 1, 0], **arguments})
+    # An array of floats takes a shorter path than a list.
+    for x in ([0, 1, 0], np.array([0.0, 1.0, 0.0])):
+        with pytest.raises(error, match=message):
+            emd(**{"x": x, **arguments})
 
 
 def test_the_examples_in_docstrings_and_the_manual_run(monkeypatch):

@@ -110,7 +110,7 @@ def _decompose_array(x: Array, rate: float | None, settings: Mapping[str, Any]) 
     """What `_decompose` does for one bare signal. For a short one, its bookkeeping would outlast the sifting."""
     subject = _plain_subject(len(x), rate)
     try:
-        (rows, run), has_unused = _native.decompose_one(x, rate or 1.0, settings)
+        (rows, run), has_unused = _native.decompose_one(x, 1.0 if rate is None else rate, settings)
     except ValueError:
         _refuse_bad_samples(Signals([Signal(x, subject)], ()))
         raise
