@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from functools import lru_cache
-from typing import Any, Unpack
+from typing import Any, Unpack, cast
 
 import numpy as np
 
@@ -110,7 +110,7 @@ def _decompose_array(x: Array, rate: float | None, settings: Mapping[str, Any]) 
     """What `_decompose` does for one bare signal. For a short one, its bookkeeping would outlast the sifting."""
     subject = _plain_subject(len(x), rate)
     try:
-        (rows, run), has_unused = _native.decompose_one(x, 1.0 if rate is None else rate, settings)
+        (rows, run), has_unused = _native.decompose_one(x, cast(float, subject.timing.sampling), settings)
     except ValueError:
         _refuse_bad_samples(Signals([Signal(x, subject)], ()))
         raise
