@@ -12,9 +12,9 @@ use crate::measure::{
     add_scaled, count_extrema, count_zero_crossings, energy, long_step, mean, mean_period, peak, unit_scale,
 };
 use crate::mixing;
-use crate::options::spellings;
 use crate::sifting::{Outcome, StopReason};
 use crate::signal::Sampling;
+use crate::spelling::spellings;
 use crate::warning::Warning;
 
 /// The IMFs of one channel, fastest first, and its residue. Together they sum to the signal.

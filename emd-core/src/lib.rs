@@ -44,13 +44,16 @@ mod settings;
 mod sifting;
 mod signal;
 mod spare;
-mod spectral;
+mod spelling;
 mod stream;
 pub mod textbook;
 mod threads;
 mod warning;
 
-pub use analysis::{Cycle, Cycles, Denoise, Denoised, Feature, Features, Groups, ImfFeatures, Waveform};
+pub use analysis::{
+    Bins, Cycle, Cycles, Denoise, Denoised, Feature, Features, Groups, Hilbert, HoloHilbert, Holospectrum, ImfFeatures,
+    ImfSignificance, Instantaneous, Null, Significance, Spectrum, Transform, Waveform, Weight,
+};
 pub use decomposition::{Decomposition, ImfStats, Role};
 pub use error::{Error, Result};
 pub use extrema::TurningPoints;
@@ -66,10 +69,6 @@ pub use options::{Ends, Envelope, Extrema, Method, Setting, Stop};
 pub use settings::Emd;
 pub use sifting::StopReason;
 pub use signal::Signal;
-pub use spectral::{
-    Bins, Hilbert, HoloHilbert, Holospectrum, ImfSignificance, Instantaneous, Null, Significance, Spectrum, Transform,
-    Weight,
-};
 pub use stream::{Rows, Stream};
 pub use warning::Warning;
 

@@ -36,6 +36,7 @@ mod message;
 #[macro_use]
 mod error;
 
+mod column;
 mod fill;
 mod formats;
 mod gzip;

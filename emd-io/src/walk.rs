@@ -4,6 +4,7 @@ use emd_core::ndarray::{Array2, Axis};
 use emd_core::{Decomposition, Method, Setting, Signal, Track, WalkForward, Warning, Windows};
 
 use crate::{
+    column::Column,
     error::{Error, Result},
     message::{Message, option, setting, switch},
     modes::{Modes, Samples, no_gaps, not_even, shared_samples},
@@ -11,7 +12,6 @@ use crate::{
     recording::{Channel, Recording, TimeAxis, TimeKind},
     spacing::even,
     wording::{count, quoted},
-    write::Column,
 };
 
 /// The end of each window of a channel, in the row where that window ends.

@@ -5,11 +5,11 @@ use std::ops::Range;
 
 use ndarray::{Array1, ArrayView1};
 
+use crate::analysis::hilbert::{Demodulator, Hilbert, Oscillation, runs_between_gaps};
 use crate::decomposition::Decomposition;
 use crate::error::{Error, Result};
 use crate::kernel::Clock;
 use crate::measure::{count_extrema, peak, unit_scale};
-use crate::spectral::{Demodulator, Hilbert, Oscillation, runs_between_gaps};
 
 /// The steps of phase in a wave shape.
 const PHASE_STEPS: usize = 48;

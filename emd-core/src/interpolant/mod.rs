@@ -18,7 +18,7 @@ use std::str::FromStr;
 use ndarray::AsArray;
 
 use crate::error::{Error, Result, check_enough, check_finite, check_increasing, check_length};
-use crate::options::spellings;
+use crate::spelling::spellings;
 pub use spline::Spline;
 pub use stream::SplineStream;
 

@@ -4,7 +4,6 @@ mod choices;
 mod table;
 mod value;
 
-pub(crate) use choices::spellings;
 pub use choices::{Ends, Envelope, Extrema, Method, Stop};
 pub(crate) use table::{Count, Settings, with_options};
 pub use value::Setting;

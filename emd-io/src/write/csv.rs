@@ -7,7 +7,7 @@ use std::{
 
 use rayon::prelude::*;
 
-use super::column::Column;
+use crate::column::Column;
 use crate::{
     names::FORMULA_STARTS,
     quoting::{self, IN_MEMORY, in_quotes},

@@ -1,6 +1,5 @@
 //! Writing results: CSV, .npy, and files that appear whole or not at all.
 
-mod column;
 pub mod csv;
 mod file;
 pub mod npy;
@@ -18,7 +17,7 @@ use crate::{
     walk::Walked,
 };
 
-pub use column::Column;
+pub use crate::column::Column;
 pub use file::{OutputFile, discard_unfinished};
 
 /// How numbers are written.

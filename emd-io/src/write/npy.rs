@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::column::Column;
+use crate::column::Column;
 
 /// Numbers in one write.
 const BLOCK: usize = 1 << 15;

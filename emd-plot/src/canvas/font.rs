@@ -12,6 +12,11 @@ pub(crate) const TITLE: f64 = 15.0;
 /// The height of a capital, in ems.
 pub(super) const CAP_HEIGHT: f64 = 0.73;
 
+/// What plotters calls the size of type that is one em high.
+pub(super) const SIZE_PER_EM: f64 = 1.24;
+/// How far plotters puts the baseline below the top of a text, in ems.
+pub(super) const BASELINE_BELOW_TOP: f64 = 0.76;
+
 /// What an SVG asks for. The fallbacks are no wider than DejaVu Sans, so the layout holds.
 pub(super) const FAMILIES: &str = "DejaVu Sans, Helvetica, Arial, sans-serif";
 

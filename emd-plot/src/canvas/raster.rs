@@ -11,8 +11,7 @@ use plotters_backend::{
 };
 use tiny_skia::{FillRule, LineCap, LineJoin, Paint, PathBuilder, Pixmap, Stroke, Transform};
 
-use super::font::{self, EM, FONT};
-use super::render::{BASELINE_BELOW_TOP, SIZE_PER_EM};
+use super::font::{self, BASELINE_BELOW_TOP, EM, FONT, SIZE_PER_EM};
 
 type Drawn = Result<(), DrawingErrorKind<Infallible>>;
 

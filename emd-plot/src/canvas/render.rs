@@ -9,16 +9,13 @@ use plotters::prelude::{
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 use tiny_skia::Pixmap;
 
+use super::font::{BASELINE_BELOW_TOP, SIZE_PER_EM};
 use super::raster::Raster;
 use super::{Align, Canvas, Colour, Image, Point, Shape, Text, font};
 use crate::error::{Error, Result};
 
 /// The coordinates of plotters are whole numbers, so it gets this many to a unit of the layout.
 const FINE: f64 = 20.0;
-/// What plotters calls the size of type that is one em high.
-pub(super) const SIZE_PER_EM: f64 = 1.24;
-/// How far plotters puts the baseline below the top of a text, in ems.
-pub(super) const BASELINE_BELOW_TOP: f64 = 0.76;
 
 fn fine(length: f64) -> i32 {
     (length * FINE).round() as i32

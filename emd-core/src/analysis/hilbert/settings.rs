@@ -6,8 +6,8 @@ use std::str::FromStr;
 use crate::error::{Error, Result};
 use crate::kernel::chosen_level;
 use crate::monitor::{Monitor, Progress};
-use crate::options::spellings;
 use crate::settings::setters;
+use crate::spelling::spellings;
 use crate::threads::Threads;
 
 /// The most cells in a spectrum: 800 MB.

@@ -11,8 +11,8 @@ use std::hint::select_unpredictable;
 use fearless_simd::dispatch;
 
 use super::crests::{Crest, FASTEST, find_crests};
-use super::fourier::{Fourier, quick_length};
 use super::phase::{Polar, bridge_reversals, unwrap};
+use crate::analysis::fourier::{Fourier, quick_length};
 use crate::interpolant::monotone::{Chord, Cubic};
 use crate::measure::simd_level;
 

@@ -5,10 +5,10 @@ use std::ops::Range;
 use fearless_simd::dispatch;
 use rayon::prelude::*;
 
-use super::fourier::Fourier;
-use super::hilbert::{Hilbert, Transform};
 use super::phase::{Oscillation, Polar, unwrap};
+use super::settings::{Hilbert, Transform};
 use super::{carrier, uneven};
+use crate::analysis::fourier::Fourier;
 use crate::decomposition::Decomposition;
 use crate::error::{Result, check_result};
 use crate::kernel::Clock;

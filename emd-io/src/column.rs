@@ -3,7 +3,7 @@
 /// A named column of numbers. NaN is written as an empty cell.
 #[derive(Clone, Debug)]
 pub struct Column<'a> {
-    pub(super) name: String,
+    pub(crate) name: String,
     values: &'a [f64],
     rows: Option<&'a [usize]>,
 }

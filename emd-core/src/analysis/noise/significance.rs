@@ -5,14 +5,15 @@ use std::str::FromStr;
 
 use rayon::prelude::*;
 
-use super::fourier::{Fourier, HannWindow, white_variance};
-use super::red_noise::{RedNoise, redden};
+use super::red::{RedNoise, redden};
+use crate::analysis::fourier::{Fourier, HannWindow, white_variance};
 use crate::decomposition::Decomposition;
 use crate::error::{Error, Result, check_enough};
 use crate::measure::{add_scaled, energy, peak, unit_scale};
 use crate::noise;
-use crate::options::{Method, spellings};
+use crate::options::Method;
 use crate::settings::{Emd, setters};
+use crate::spelling::spellings;
 
 /// Streams of noise are numbered from here, far from those that an ensemble adds.
 const FIRST_STREAM: u64 = 1 << 63;

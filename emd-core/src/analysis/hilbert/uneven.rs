@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 use std::ops::Range;
 
 use super::phase::{Oscillation, Polar};
-use super::quantile;
+use crate::analysis::quantile;
 use crate::error::Result;
 use crate::interpolant::Blend;
 use crate::kernel::Clock;

@@ -4,8 +4,8 @@ use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
 
 use super::demodulator::{Demodulator, Detail, Part};
 use super::frequency_bins::FrequencyBins;
-use super::hilbert::{Bins, Hilbert, TIME_BINS, Weight};
 use super::phase::Oscillation;
+use super::settings::{Bins, Hilbert, TIME_BINS, Weight};
 use crate::decomposition::Decomposition;
 use crate::error::{Error, Result, check_result};
 use crate::measure::peak;

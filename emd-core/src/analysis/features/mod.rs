@@ -1,21 +1,24 @@
 //! Numbers that describe each IMF, over a whole record or in windows.
 
+mod close_pairs;
+mod entropy;
+
 use std::fmt;
 use std::ops::Range;
 use std::str::FromStr;
 
 use rayon::prelude::*;
 
-use super::entropy::{permutation_entropy, sample_entropy};
+use crate::analysis::hilbert::{Demodulator, Detail, Hilbert, Oscillation, runs_between_gaps};
 use crate::decomposition::Decomposition;
 use crate::error::{Error, Result};
 use crate::kernel::Clock;
 use crate::measure::{energy, mean, peak, sum_pairs, unit_scale, zero_crossings};
 use crate::memory::check_fits;
 use crate::monitor::Monitor;
-use crate::options::spellings;
 use crate::settings::setters;
-use crate::spectral::{Demodulator, Detail, Hilbert, Oscillation, runs_between_gaps};
+use crate::spelling::spellings;
+use entropy::{permutation_entropy, sample_entropy};
 
 /// One number about an IMF. Each prints and parses as the name of its column in a table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -3,7 +3,8 @@
 use ndarray::{Array1, ArrayView1, s};
 use rayon::prelude::*;
 
-use super::noise_level::{NoiseEnergies, noise_deviation, period_in_samples};
+use super::level::{NoiseEnergies, noise_deviation, period_in_samples};
+use crate::analysis::resift::plain;
 use crate::decomposition::Decomposition;
 use crate::error::{Error, Result, check_enough, check_result};
 use crate::measure::{add_scaled, peak, unit_scale};
@@ -12,7 +13,6 @@ use crate::noise;
 use crate::options::Method;
 use crate::settings::{Emd, setters};
 use crate::signal::Signal;
-use crate::spectral::plain;
 
 /// A threshold over the universal one, √(2 E ln n), for noise of mean square E in n samples. From 0.6
 /// to 0.75, the mean gain on seven kinds of signal changes by 0.2 dB.

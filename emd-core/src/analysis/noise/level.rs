@@ -1,7 +1,7 @@
 //! How much white noise a signal holds, and how much of that falls in an IMF.
 
+use crate::analysis::fourier::{Fourier, HannWindow, white_variance};
 use crate::measure::{count_zero_crossings, energy};
-use crate::spectral::{Fourier, HannWindow, white_variance};
 
 /// The lengths of the frames whose spectra are taken: short for jumps and spikes, long for tones.
 const FRAMES: [usize; 4] = [16, 64, 512, 4096];

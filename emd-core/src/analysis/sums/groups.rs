@@ -2,7 +2,7 @@
 
 use ndarray::{Array2, ArrayView2, Axis};
 
-use super::features::{Feature, Features};
+use crate::analysis::features::{Feature, Features};
 use crate::decomposition::Decomposition;
 use crate::error::{Error, Result};
 

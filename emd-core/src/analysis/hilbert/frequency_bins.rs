@@ -2,7 +2,7 @@
 
 use ndarray::Array1;
 
-use super::hilbert::Bins;
+use super::settings::Bins;
 
 /// Bins of frequency. Each includes its lower edge, and the last its upper too.
 #[derive(Clone, Debug, PartialEq)]

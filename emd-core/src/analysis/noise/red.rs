@@ -2,7 +2,7 @@
 
 use std::f64::consts::{LN_2, TAU};
 
-use super::quantile;
+use crate::analysis::quantile;
 
 /// A power counts as at most this many times the fitted spectrum. Noise passes that once in 150.
 const CLIP: f64 = 5.0;

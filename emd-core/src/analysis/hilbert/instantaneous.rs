@@ -3,7 +3,7 @@
 use ndarray::{Array2, ArrayView2};
 
 use super::demodulator::{Demodulator, Detail};
-use super::hilbert::Hilbert;
+use super::settings::Hilbert;
 use crate::decomposition::Decomposition;
 use crate::error::Result;
 use crate::memory::zeros;

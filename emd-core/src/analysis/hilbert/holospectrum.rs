@@ -4,9 +4,9 @@ use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis};
 
 use super::demodulator::{Demodulator, Detail, Part, stride};
 use super::frequency_bins::{BinFinder, FrequencyBins};
-use super::hilbert::{Bins, Hilbert, Transform};
 use super::phase::Oscillation;
-use super::resift::plain;
+use super::settings::{Bins, Hilbert, Transform};
+use crate::analysis::resift::plain;
 use crate::decomposition::Decomposition;
 use crate::error::{Error, Result, check_result};
 use crate::measure::peak;
