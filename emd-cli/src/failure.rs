@@ -41,14 +41,8 @@ pub(crate) fn report(error: &anyhow::Error) -> ExitCode {
             || own.is_some_and(|error| error.kind() == emd_io::ErrorKind::InvalidOption)
             || matches!(core, Some(emd_core::Error::InvalidOption { .. }));
         match (core, own) {
-            // Setters are in lower case, so this is a variable.
-            (Some(emd_core::Error::InvalidOption { option, reason, .. }), _) if option.starts_with("EMD_") => {
-                format!("invalid environment variable {option}: {reason}")
-            }
             (_, Some(error)) => message::with_flags(error.message()),
-            (Some(emd_core::Error::InvalidOption { option, reason, .. }), _) => {
-                format!("invalid {}: {}", flag(option), reason.replace("walk_forward", "--window W"))
-            }
+            (Some(error), _) => message::with_flags(&error.message()),
             _ => cause.to_string(),
         }
     });

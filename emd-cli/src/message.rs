@@ -42,10 +42,13 @@ pub(crate) fn tell(notes: &[Message], warnings: &[Message]) {
 
 /// The flag that stands for one of the libraries' setters.
 pub(crate) fn flag(setter: &str) -> String {
-    format!("--{}", setter.replace('_', "-"))
+    match setter {
+        "walk_forward" => "--window W".into(),
+        _ => format!("--{}", setter.replace('_', "-")),
+    }
 }
 
-/// A message of `emd_io`, with each option as it would be typed in a shell.
+/// A message of the libraries, with each option as it would be typed in a shell.
 pub(crate) fn with_flags(message: &Message) -> String {
     message.spell(|hint: &Hint| {
         let flag = flag(hint.option());

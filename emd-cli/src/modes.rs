@@ -37,7 +37,7 @@ fn warn_of_unsound_rows(all: &[Modes]) {
     while let Some(&(_, first)) = left.first() {
         let alike = left.extract_if(.., |(_, warning)| discriminant(*warning) == discriminant(first));
         let names = list(alike.map(|(modes, _)| quoted(modes.channel().name())).collect::<Vec<_>>());
-        message::warn(format_args!("in {names}, {first}"));
+        message::warn(format_args!("in {names}, {}", message::with_flags(&first.message())));
     }
 }
 

@@ -19,8 +19,7 @@ pub(crate) fn summary(emd: &Emd, all: &[Modes]) -> String {
 
 /// A line that leads from mode mixing in a plain run to its cure.
 fn mixing(emd: &Emd, all: &[Modes]) -> Option<String> {
-    let is = |name, value| emd.get(name) == Some(value);
-    if !(is("method", Setting::Text(Method::Emd.to_string())) && is("causal", Setting::Flag(false))) {
+    if emd.options().method() != Method::Emd || emd.options().causal() {
         return None;
     }
     let (modes, (a, b)) =
@@ -114,7 +113,7 @@ fn setting(value: Setting) -> Value {
 
 fn channel(modes: &Modes) -> Value {
     let own = modes.decomposition();
-    let describe = |(k, imf): (usize, &ImfStats)| {
+    let describe = |imf: &ImfStats| {
         let mut entry = json!({
             "sifts": imf.sifts(),
             "stop_reason": imf.stop_reason().to_string(),
@@ -123,10 +122,10 @@ fn channel(modes: &Modes) -> Value {
             "mean_period": imf.mean_period(),
             "energy_share": imf.energy_share(),
         });
-        if let Some(&frequency) = own.mask_frequencies().get(k) {
+        if let Some(frequency) = imf.record().mask_frequency() {
             entry["mask_frequency"] = frequency.into();
         }
-        if let Some(&frequency) = own.centre_frequencies().get(k) {
+        if let Some(frequency) = imf.record().centre_frequency() {
             entry["centre_frequency"] = frequency.into();
         }
         if let Some(role) = imf.role() {
@@ -142,8 +141,8 @@ fn channel(modes: &Modes) -> Value {
         "orthogonality_index": own.orthogonality_index(),
         "largest_correlation": own.largest_correlation().map(|(a, b, size)| json!({ "imfs": [a + 1, b + 1], "value": size })),
         "mode_mixing": own.mode_mixing().map(|(a, b)| [a + 1, b + 1]),
-        "warnings": own.warnings().iter().map(ToString::to_string).collect::<Vec<_>>(),
+        "warnings": own.warnings().iter().map(|warning| with_flags(&warning.message())).collect::<Vec<_>>(),
         "residue_energy_share": own.residue_energy_share(),
-        "imfs": own.stats().iter().enumerate().map(describe).collect::<Vec<_>>(),
+        "imfs": own.stats().iter().map(describe).collect::<Vec<_>>(),
     })
 }

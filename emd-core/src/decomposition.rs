@@ -1,20 +1,21 @@
 //! The result of a decomposition.
 
-use std::fmt;
-use std::str::FromStr;
 use std::sync::OnceLock;
 
 use ndarray::{Array2, ArrayView1, ArrayView2, AsArray, s};
 
-use crate::error::{Error, Result, check_enough, check_finite};
+use crate::error::{Result, check_enough, check_finite};
 use crate::kernel::Clock;
 use crate::measure::{
     add_scaled, count_extrema, count_zero_crossings, energy, long_step, mean, mean_period, peak, unit_scale,
 };
+use crate::message::{Hint, setting};
 use crate::mixing;
-use crate::sifting::{Outcome, StopReason};
+use crate::options::Method;
+use crate::record::ImfRecord;
+pub(crate) use crate::record::Role;
+use crate::sifting::StopReason;
 use crate::signal::Sampling;
-use crate::spelling::spellings;
 use crate::warning::Warning;
 
 /// The IMFs of one channel, fastest first, and its residue. Together they sum to the signal.
@@ -32,27 +33,21 @@ use crate::warning::Warning;
 #[derive(Clone, Debug)]
 pub struct Decomposition {
     rows: Array2<f64>,
-    outcomes: Vec<Outcome>,
+    records: Vec<ImfRecord>,
     sampling: Sampling,
-    pub(crate) mask_frequencies: Vec<f64>,
-    pub(crate) centre_frequencies: Vec<f64>,
-    /// What each of the first IMFs holds, if the method knows.
-    pub(crate) roles: Vec<Role>,
     pub(crate) spread: Option<Array2<f64>>,
     warnings: Vec<Warning>,
     summary: OnceLock<Summary>,
+    lists: OnceLock<RecordLists>,
 }
 
-/// What an IMF of [`Method::Auto`](crate::Method::Auto) holds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Role {
-    /// An oscillation that stands out from the frequencies on both sides of it.
-    Ridge,
-    /// What lies between the ridges, about an octave of it.
-    Background,
+/// The fields of the records as the slices that callers can ask for.
+#[derive(Clone, Debug)]
+struct RecordLists {
+    roles: Vec<Role>,
+    mask_frequencies: Vec<f64>,
+    centre_frequencies: Vec<f64>,
 }
-spellings!(Role, "role", Ridge = "ridge", Background = "background");
 
 #[derive(Clone, Debug)]
 struct Summary {
@@ -64,25 +59,24 @@ struct Summary {
 /// How one IMF came about, and what it is like.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct ImfStats {
-    outcome: Outcome,
+    record: ImfRecord,
     extrema: usize,
     zero_crossings: usize,
     mean_period: Option<f64>,
     energy_share: f64,
-    role: Option<Role>,
 }
 
 impl ImfStats {
     /// The number of sifts. For a method with many trials, the most that any took. For VMD, its iterations.
     #[must_use]
     pub fn sifts(&self) -> usize {
-        self.outcome.sifts
+        self.record.sifts()
     }
 
     /// Why sifting stopped. It is [`StopReason::MaxSifts`] if any trial reached the cap.
     #[must_use]
     pub fn stop_reason(&self) -> StopReason {
-        self.outcome.reason
+        self.record.stop_reason()
     }
 
     /// The number of maxima and minima.
@@ -113,18 +107,23 @@ impl ImfStats {
     /// Whether the IMF follows a ridge or holds background, if its method tells them apart.
     #[must_use]
     pub fn role(&self) -> Option<Role> {
-        self.role
+        self.record.role
+    }
+
+    /// How the IMF came about, with the frequency of its mask or its centre.
+    #[must_use]
+    pub fn record(&self) -> ImfRecord {
+        self.record
     }
 }
 
 impl Decomposition {
-    /// `rows` must be finite and in standard layout, with an outcome for each IMF.
-    pub(crate) fn new(rows: Array2<f64>, outcomes: Vec<Outcome>, sampling: Sampling) -> Self {
-        let capped = |&imf: &usize| outcomes[imf].reason == StopReason::MaxSifts;
-        let imfs: Vec<_> = (0..outcomes.len()).filter(capped).collect();
+    /// `rows` must be finite and in standard layout, with a record for each IMF.
+    pub(crate) fn new(rows: Array2<f64>, records: Vec<ImfRecord>, sampling: Sampling) -> Self {
+        let capped = |&imf: &usize| records[imf].stop_reason() == StopReason::MaxSifts;
+        let imfs: Vec<_> = (0..records.len()).filter(capped).collect();
         let warnings = Vec::from_iter((!imfs.is_empty()).then_some(Warning::MaxSifts { imfs }));
-        let (mask_frequencies, centre_frequencies, roles, spread, summary) = Default::default();
-        Self { rows, outcomes, sampling, mask_frequencies, centre_frequencies, roles, spread, warnings, summary }
+        Self { rows, records, sampling, spread: None, warnings, summary: OnceLock::new(), lists: OnceLock::new() }
     }
 
     pub(crate) fn with_warnings(mut self, warnings: Vec<Warning>) -> Self {
@@ -132,9 +131,9 @@ impl Decomposition {
         self
     }
 
-    /// The memory of the rows and of the outcomes.
-    pub(crate) fn into_parts(self) -> (Vec<f64>, Vec<Outcome>) {
-        (self.rows.into_raw_vec_and_offset().0, self.outcomes)
+    /// The memory of the rows and of the records.
+    pub(crate) fn into_parts(self) -> (Vec<f64>, Vec<ImfRecord>) {
+        (self.rows.into_raw_vec_and_offset().0, self.records)
     }
 
     /// Takes up saved [`rows`](Self::rows), with one sample per unit of time.
@@ -145,8 +144,8 @@ impl Decomposition {
             check_finite("sample", 0, row.iter().copied())?;
         }
         let rows = if rows.is_standard_layout() { rows } else { rows.as_standard_layout().into_owned() };
-        let outcomes = vec![Outcome { sifts: 0, reason: StopReason::Unknown }; rows.nrows() - 1];
-        Ok(Self::new(rows, outcomes, Sampling::Rate(1.0)))
+        let records = vec![ImfRecord::unsifted(StopReason::Unknown); rows.nrows() - 1];
+        Ok(Self::new(rows, records, Sampling::Rate(1.0)))
     }
 
     /// Spaces the samples evenly, this many per unit of time.
@@ -161,11 +160,15 @@ impl Decomposition {
     }
 
     /// Frequencies keep their number of cycles in the record.
-    fn resampled(mut self, sampling: Sampling) -> Self {
+    fn resampled(self, sampling: Sampling) -> Self {
         let (old, new) = (self.sampling.mean_rate(), sampling.mean_rate());
-        let frequencies = self.mask_frequencies.iter_mut().chain(&mut self.centre_frequencies);
-        frequencies.for_each(|frequency| *frequency = *frequency / old * new);
-        Self { sampling, summary: OnceLock::new(), ..self }
+        self.in_unit_of(sampling, |frequency| frequency / old * new)
+    }
+
+    /// Puts the rows on other times, into whose unit `convert` takes the frequencies of the records.
+    pub(crate) fn in_unit_of(mut self, sampling: Sampling, convert: impl Fn(f64) -> f64) -> Self {
+        self.records.iter_mut().for_each(|record| record.convert_frequencies(&convert));
+        Self { sampling, summary: OnceLock::new(), lists: OnceLock::new(), ..self }
     }
 
     /// One IMF a row. A constant or monotone signal has none.
@@ -195,7 +198,7 @@ impl Decomposition {
     /// The number of IMFs, which never counts the residue.
     #[must_use]
     pub fn imf_count(&self) -> usize {
-        self.outcomes.len()
+        self.records.len()
     }
 
     /// The length of each row.
@@ -222,29 +225,44 @@ impl Decomposition {
         }
     }
 
+    /// How each IMF came about, without the cost of the [`stats`](Self::stats).
+    #[must_use]
+    pub fn records(&self) -> &[ImfRecord] {
+        &self.records
+    }
+
+    /// The IMFs that only pad the count come last, and have none of these.
+    fn lists(&self) -> &RecordLists {
+        self.lists.get_or_init(|| RecordLists {
+            roles: self.records.iter().map_while(ImfRecord::role).collect(),
+            mask_frequencies: self.records.iter().map_while(ImfRecord::mask_frequency).collect(),
+            centre_frequencies: self.records.iter().map_while(ImfRecord::centre_frequency).collect(),
+        })
+    }
+
     /// The frequency of each IMF's mask in cycles per unit of time. It is empty for other methods.
     #[must_use]
     pub fn mask_frequencies(&self) -> &[f64] {
-        &self.mask_frequencies
+        &self.lists().mask_frequencies
     }
 
     /// The frequency about which [`Method::Vmd`](crate::Method::Vmd) gathered each IMF, in cycles per unit
     /// of time. It is empty for other methods.
     #[must_use]
     pub fn centre_frequencies(&self) -> &[f64] {
-        &self.centre_frequencies
+        &self.lists().centre_frequencies
     }
 
     /// Each IMF's number of sifts and why they stopped, without the cost of the other [`stats`](Self::stats).
     pub fn stops(&self) -> impl Iterator<Item = (usize, StopReason)> {
-        self.outcomes.iter().map(|outcome| (outcome.sifts, outcome.reason))
+        self.records.iter().map(|record| (record.sifts(), record.stop_reason()))
     }
 
     /// What each IMF holds, without the cost of the other [`stats`](Self::stats). It is empty unless the
     /// method tells ridges from background.
     #[must_use]
     pub fn roles(&self) -> &[Role] {
-        &self.roles
+        &self.lists().roles
     }
 
     /// The standard deviation over an ensemble's trials, at each sample of each IMF, if
@@ -296,6 +314,14 @@ impl Decomposition {
         mixing::shared_oscillation(&imfs, self.clock(), scale)
     }
 
+    /// The setting that cures [`mode_mixing`](Self::mode_mixing). There is none if the method already
+    /// follows ridges, or if the rows were saved, since it may have.
+    #[must_use]
+    pub fn mixing_cure(&self) -> Option<Hint> {
+        let may_have_it = |record: &ImfRecord| record.role.is_some() || record.stop_reason() == StopReason::Unknown;
+        (!self.records.iter().any(may_have_it)).then(|| setting("method", Method::Auto))
+    }
+
     /// The IMFs, and a factor that brings them near 1.
     fn scaled_imfs(&self) -> (Vec<&[f64]>, f64) {
         let imfs = self.imfs().to_slice().expect("rows are in standard layout");
@@ -319,20 +345,19 @@ impl Decomposition {
         let residue_energy = energy(&whole, 1.0, 0.0);
         let clock = self.clock();
         let long_step = clock.times().and_then(long_step);
-        let describe = |(number, (imf, &outcome)): (usize, (&[f64], _))| {
+        let describe = |(imf, &record): (&[f64], _)| {
             add_scaled(&mut whole, scale, imf);
             let zero_crossings = count_zero_crossings(imf);
             ImfStats {
-                outcome,
+                record,
                 extrema: count_extrema(imf),
                 zero_crossings,
                 mean_period: mean_period(imf, clock, zero_crossings, long_step)
                     .map(|period| period / self.rate().unwrap_or(1.0)),
                 energy_share: energy(imf, scale, 0.0),
-                role: self.roles.get(number).copied(),
             }
         };
-        let mut imfs: Vec<_> = imfs.chunks(self.samples()).zip(&self.outcomes).enumerate().map(describe).collect();
+        let mut imfs: Vec<_> = imfs.chunks(self.samples()).zip(&self.records).map(describe).collect();
         let parts = residue_energy + imfs.iter().map(|imf| imf.energy_share).sum::<f64>();
         if parts == 0.0 {
             return Summary { imfs, residue_share: 1.0, orthogonality: 0.0 };

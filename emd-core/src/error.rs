@@ -1,5 +1,8 @@
 //! The one error type of the crate.
 
+use crate::message::{Message, option};
+use crate::say;
+
 /// What every fallible function of this crate returns.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -67,13 +70,31 @@ pub enum Error {
         actual: usize,
     },
     /// An option is out of range, or does not go with another.
-    #[error("invalid {option}: {reason}")]
+    #[error("invalid {option}: {reason}{hint}")]
     #[non_exhaustive]
     InvalidOption {
         /// The name of the option's setter.
         option: &'static str,
         /// What is wrong, and what would be right.
         reason: String,
+        /// The end of that sentence, if it names other options. Each front end spells them in its own way.
+        hint: Message,
+    },
+    /// A sample is missing between two others, and the method needs them all.
+    #[error("the sample at index {index} is missing, and {hint}")]
+    #[non_exhaustive]
+    Gap {
+        /// The place of the missing sample.
+        index: usize,
+        /// The method that needs it, and the way out.
+        hint: Message,
+    },
+    /// The method takes the channels together, but at no time do they all have a sample.
+    #[error("{hint}")]
+    #[non_exhaustive]
+    NoSharedSamples {
+        /// The method, and the way out.
+        hint: Message,
     },
     /// One of several channels failed.
     #[error("in the channel at index {channel}: {source}")]
@@ -109,7 +130,45 @@ pub enum Error {
 
 impl Error {
     pub(crate) fn option(option: &'static str, reason: impl Into<String>) -> Self {
-        Self::InvalidOption { option, reason: reason.into() }
+        Self::InvalidOption { option, reason: reason.into(), hint: Message::default() }
+    }
+
+    /// Ends the reason of an invalid option with words that name other options.
+    pub(crate) fn with_hint(mut self, words: Message) -> Self {
+        if let Self::InvalidOption { hint, .. } = &mut self {
+            *hint = words;
+        }
+        self
+    }
+
+    /// The text, with the options that it names as hints for a front end to spell.
+    #[must_use]
+    pub fn message(&self) -> Message {
+        match self {
+            // Setters are in lower case, so this is a variable.
+            Self::InvalidOption { option: name, reason, .. } if name.starts_with("EMD_") => {
+                say!("invalid environment variable {name}: {reason}")
+            }
+            Self::InvalidOption { option: name, reason, hint } => {
+                say!("invalid ", option(name), ": {reason}", hint.clone())
+            }
+            Self::Gap { index, hint } => say!("the sample at index {index} is missing, and ", hint.clone()),
+            Self::NoSharedSamples { hint } => hint.clone(),
+            Self::Channel { channel, source } => say!("in the channel at index {channel}: ", source.message()),
+            other => say!("{other}"),
+        }
+    }
+
+    /// Counts the sample that the error is about in another way, such as by the rows of a table.
+    pub(crate) fn renumbered(mut self, number: impl FnOnce(usize) -> usize) -> Self {
+        if let Self::NotFinite { index, .. }
+        | Self::UnorderedTimes { index, .. }
+        | Self::OutOfRange { index, .. }
+        | Self::Overflow { index } = &mut self
+        {
+            *index = number(*index);
+        }
+        self
     }
 
     /// Names the channel, unless the error is about the run as a whole.

@@ -16,7 +16,7 @@
 //!
 //! - [`Emd`] holds the settings and the other methods, takes many channels, and starts a [`Stream`].
 //! - [`WalkForward`] decomposes the latest samples at every step, for forecasts that must not see the future.
-//! - [`Signal`] adds a sampling rate or uneven times.
+//! - [`Signal`] adds a sampling rate or uneven times, and [`GappedSignal`] missing samples.
 //! - [`Hilbert`] gives instantaneous frequency and spectra, and [`Significance`] tests IMFs against noise.
 //! - [`Features`] describes IMFs, [`Denoise`] cleans a signal, and [`HoloHilbert`] finds its modulations.
 //! - [`Blend`], [`extrema()`] and [`envelopes`] are the parts of a sift on their own, and [`textbook`]
@@ -31,15 +31,19 @@ mod continuation;
 mod decomposition;
 mod error;
 mod extrema;
+mod gaps;
 mod interpolant;
 mod kernel;
 mod measure;
 mod memory;
+#[doc(hidden)]
+pub mod message;
 mod methods;
 mod mixing;
 mod monitor;
 mod noise;
 mod options;
+mod record;
 mod settings;
 mod sifting;
 mod signal;
@@ -54,18 +58,25 @@ pub use analysis::{
     Bins, Cycle, Cycles, Denoise, Denoised, Feature, Features, Groups, Hilbert, HoloHilbert, Holospectrum, ImfFeatures,
     ImfSignificance, Instantaneous, Null, Significance, Spectrum, Transform, Waveform, Weight,
 };
-pub use decomposition::{Decomposition, ImfStats, Role};
+pub use decomposition::{Decomposition, ImfStats};
 pub use error::{Error, Result};
 pub use extrema::TurningPoints;
+#[doc(hidden)]
+pub use gaps::on_line;
+pub use gaps::{GappedSignal, Timeline};
 pub use interpolant::{Blend, EndDerivatives, Knots, Operator, Spline, SplineStream};
 #[doc(hidden)]
 pub use memory::check_fits;
+pub use message::{Hint, Message};
 #[doc(hidden)]
 pub use methods::Track;
 pub use methods::{Decomposer, SiftStep, WalkForward, Windows};
 pub use monitor::Monitor;
 pub use ndarray;
-pub use options::{Ends, Envelope, Extrema, Method, Setting, Stop};
+#[doc(hidden)]
+pub use options::suggestion;
+pub use options::{Ends, Envelope, Extrema, Method, Setting, Settings, Stop};
+pub use record::{ImfRecord, Role};
 pub use settings::Emd;
 pub use sifting::StopReason;
 pub use signal::Signal;

@@ -1,5 +1,6 @@
 //! Large allocations, and whether they can fit.
 
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::{fs, path::Path};
 
 use sysinfo::System;
@@ -43,11 +44,22 @@ fn process_room(read: Files) -> Option<u64> {
     let limits = read("/proc/self/limits".as_ref())?;
     let room = |(limit, used)| {
         let limit = entry(&limits, limit)?;
-        // At its first allocation, each thread takes 64 MB of addresses, which must be counted.
-        rayon::broadcast(|_| drop(std::hint::black_box(Box::new(0))));
+        claim_addresses_of_threads();
         Some(limit.saturating_sub(1024 * entry(&read("/proc/self/status".as_ref())?, used)?))
     };
     [("Max address space", "VmSize:"), ("Max data size", "VmData:")].into_iter().filter_map(room).min()
+}
+
+/// At its first allocation, each thread takes 64 MB of addresses, which must be counted.
+///
+/// A forked process has none of the threads of its parent's global pool, and would wait for them for ever.
+fn claim_addresses_of_threads() {
+    static OWNER_OF_GLOBAL_POOL: AtomicU32 = AtomicU32::new(0);
+    let process = std::process::id();
+    let owner = OWNER_OF_GLOBAL_POOL.compare_exchange(0, process, Relaxed, Relaxed).err().unwrap_or(process);
+    if owner == process || rayon::current_thread_index().is_some() {
+        rayon::broadcast(|_| drop(std::hint::black_box(Box::new(0))));
+    }
 }
 
 /// What is left in the control group of a container or a batch job, and in each group around it.

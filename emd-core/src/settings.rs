@@ -3,8 +3,10 @@
 use crate::error::{Error, Result};
 use crate::interpolant::Knots;
 use crate::kernel::{Rules, chosen_level, level_name};
+use crate::message::{Message, option};
 use crate::monitor::{Monitor, Progress};
-use crate::options::{Ends, Envelope, Extrema, Method, Setting, Settings, Stop, Value, with_options};
+use crate::options::{Ends, Envelope, Extrema, Method, Setting, Settings, Stop, Value, suggestion, with_options};
+use crate::say;
 use crate::threads::Threads;
 
 /// The settings of a decomposition. They are checked when they are used.
@@ -85,7 +87,11 @@ macro_rules! option_setters {
                 }
                 $(stringify!($name) => Value::read(stringify!($name), value).map(|value| self.$name(value)),)+
                 "threads" => Value::read("threads", value).map(|count| self.threads(count)),
-                _ => Err(Error::option("option", format!("{name:?} is not one of {}", Self::OPTIONS.join(", ")))),
+                _ => {
+                    let meant = suggestion(name, Self::OPTIONS.iter().copied());
+                    let meant = meant.map(|meant| say!("; did you mean ", option(meant), "?")).unwrap_or_default();
+                    Err(Error::option("option", format!("{name:?} is not one of {}", Self::OPTIONS.join(", "))).with_hint(meant))
+                }
             }
         }
     };
@@ -143,9 +149,27 @@ impl Emd {
     /// The setters that were called, but have no effect on [`decompose`](Self::decompose) with the other settings.
     #[must_use]
     pub fn unused(&self) -> Vec<&'static str> {
-        let mut names = self.settings.unused();
-        names.retain(|&name| name != "causal");
-        names
+        self.unused_with_reasons().into_iter().map(|(name, _)| name).collect()
+    }
+
+    /// The [`unused`](Self::unused) setters, each with a sentence that says which other setting is the cause.
+    #[must_use]
+    pub fn unused_with_reasons(&self) -> Vec<(&'static str, Message)> {
+        let unused = self.settings.unused().into_iter().filter(|(name, _)| *name != "causal");
+        unused.map(|(name, usage)| (name, say!(option(name), " has no effect ", usage.cause(&self.settings)))).collect()
+    }
+
+    /// The value of each option, in its own type.
+    ///
+    /// ```
+    /// use emd_core::{Emd, Method};
+    ///
+    /// let emd = Emd::new().method(Method::Eemd);
+    /// assert_eq!((emd.options().method(), emd.options().trials()), (Method::Eemd, 100));
+    /// ```
+    #[must_use]
+    pub fn options(&self) -> &Settings {
+        &self.settings
     }
 
     pub(crate) fn thread_count(&self) -> usize {

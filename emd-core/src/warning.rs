@@ -3,6 +3,9 @@
 use std::fmt;
 
 use crate::measure::{add_scaled, energy_in_parallel, mean, peak};
+use crate::message::{Message, option, setting};
+use crate::options::{Envelope, Method, Settings};
+use crate::say;
 
 /// Sound decompositions of spiky signals reach half this ratio of energies.
 const MOST_ENERGY: f64 = 10.0;
@@ -36,6 +39,8 @@ pub enum Warning {
     Energy {
         /// The energy of the rows over that of the signal, both without their mean.
         ratio: f64,
+        /// The settings that would avoid it, of those that are not in use.
+        hint: Message,
     },
     /// The rows do not sum to the signal.
     #[non_exhaustive]
@@ -45,43 +50,65 @@ pub enum Warning {
     },
 }
 
-impl fmt::Display for Warning {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+impl Warning {
+    /// The text, with the options that it names as hints for a front end to spell.
+    #[must_use]
+    pub fn message(&self) -> Message {
         match self {
             Self::MaxSifts { imfs } => {
-                write!(f, "sifting reached its cap before the stopping rule was met in {} of the IMFs", imfs.len())
+                say!("sifting reached its cap before the stopping rule was met in ", imfs.len(), " of the IMFs")
             }
-            Self::MaxIterations { iterations } => {
-                write!(
-                    f,
-                    "VMD had not converged after iteration {iterations}, so its modes may still move; allow more iterations, or take fewer IMFs"
-                )
-            }
-            Self::MaxImfs { count } => {
-                write!(
-                    f,
-                    "the cap of {count} IMFs was reached while the residue still oscillates, so the last IMFs are probably no modes"
-                )
-            }
-            Self::Energy { ratio } => {
+            Self::MaxIterations { iterations } => say!(
+                "VMD had not converged after iteration {iterations}, so its modes may still move; allow more \
+                 iterations with ",
+                option("vmd_iterations"),
+                ", or take fewer IMFs"
+            ),
+            Self::MaxImfs { count } => say!(
+                "the cap of {count} IMFs was reached while the residue still oscillates, so the last IMFs are \
+                 probably no modes"
+            ),
+            Self::Energy { ratio, hint } => {
                 let ratio = if *ratio < 1e6 { format!("{ratio:.0}") } else { format!("{ratio:.0e}") };
-                write!(
-                    f,
-                    "the rows hold {ratio} times the energy of the signal, so they mostly cancel each other; envelopes overshoot where extrema are very unevenly spaced, and the method auto or the envelope pchip avoids that"
+                say!(
+                    "the rows hold {ratio} times the energy of the signal, so they mostly cancel each other",
+                    hint.clone()
                 )
             }
-            Self::Sum { miss } => {
-                write!(
-                    f,
-                    "the sum of the rows misses the signal by {miss:.0e} of its size, as they are too large to add up exactly"
-                )
-            }
+            Self::Sum { miss } => say!(
+                "the sum of the rows misses the signal by {miss:.0e} of its size, as they are too large to add up exactly"
+            ),
         }
     }
 }
 
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.message().fmt(f)
+    }
+}
+
+/// What would keep envelopes from overshooting, of that which the `settings` allow and do not have yet.
+fn overshoot_hint(settings: &Settings) -> Message {
+    let auto = (settings.method() != Method::Auto && !settings.causal()).then(|| setting("method", Method::Auto));
+    let pchip = (settings.envelope() != Envelope::Pchip).then(|| setting("envelope", Envelope::Pchip));
+    match auto.into_iter().chain(pchip).map(|cure| say!(cure)).reduce(|first, second| say!(first, " or ", second)) {
+        Some(cures) if settings.method().traits().sifts => {
+            say!("; envelopes overshoot where extrema are very unevenly spaced, and ", cures, " avoids that")
+        }
+        _ => Message::default(),
+    }
+}
+
 /// Judges the IMFs and the residue in `rows` by their `signal`. `energy` is that of the IMFs times `unit`.
-pub(crate) fn about_rows(rows: &[f64], signal: &[f64], unit: f64, energy: f64, threads: usize) -> Vec<Warning> {
+pub(crate) fn about_rows(
+    settings: &Settings,
+    rows: &[f64],
+    signal: &[f64],
+    unit: f64,
+    energy: f64,
+    threads: usize,
+) -> Vec<Warning> {
     let mut warnings = Vec::new();
     if energy == 0.0 {
         return warnings;
@@ -90,7 +117,7 @@ pub(crate) fn about_rows(rows: &[f64], signal: &[f64], unit: f64, energy: f64, t
     let ratio = (energy + about_mean(&rows[rows.len() - signal.len()..])) / about_mean(signal);
     // Rows of a like size to the signal sum to it within rounding, as each was subtracted from it.
     if ratio > MOST_ENERGY {
-        warnings.push(Warning::Energy { ratio });
+        warnings.push(Warning::Energy { ratio, hint: overshoot_hint(settings) });
         let mut missed = signal.to_vec();
         let mut sum = vec![0.0; signal.len()];
         rows.chunks(signal.len()).for_each(|row| add_scaled(&mut sum, 1.0, row));

@@ -2,10 +2,7 @@
 
 use std::{fmt, io};
 
-use crate::{
-    message::{Message, option},
-    wording::quoted,
-};
+use crate::{message::Message, wording::quoted};
 
 /// What every fallible function of this crate returns.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -132,13 +129,12 @@ impl From<io::Error> for Error {
 
 impl From<emd_core::Error> for Error {
     fn from(cause: emd_core::Error) -> Self {
-        let mut error = match &cause {
-            emd_core::Error::InvalidOption { option: name, reason, .. } => {
-                Self::new(ErrorKind::InvalidOption, say!("invalid ", option(name), ": {reason}"))
-            }
-            emd_core::Error::TooLarge { .. } => Self::new(ErrorKind::TooLarge, say!("{cause}")),
-            _ => Self::new(ErrorKind::Decomposition, say!("{cause}")),
+        let kind = match &cause {
+            emd_core::Error::InvalidOption { .. } => ErrorKind::InvalidOption,
+            emd_core::Error::TooLarge { .. } => ErrorKind::TooLarge,
+            _ => ErrorKind::Decomposition,
         };
+        let mut error = Self::new(kind, cause.message());
         error.0.core = Some(cause);
         error
     }

@@ -1,9 +1,9 @@
-//! Numbers that stand for missing samples, and filling the gaps.
+//! Numbers that stand for missing samples.
 
 use crate::{
     message::{Message, option, setting},
     options::ReadOptions,
-    recording::{Channel, Recording, Spacing},
+    recording::Recording,
     wording::{count, quoted, rounded},
 };
 
@@ -203,34 +203,4 @@ fn range(values: impl Iterator<Item = f64>) -> Option<(f64, f64)> {
     let bounds = (f64::INFINITY, f64::NEG_INFINITY);
     let (least, most) = values.fold(bounds, |(least, most), value| (least.min(value), most.max(value)));
     (least <= most).then_some((least, most))
-}
-
-/// The point at `at` on the line through two samples, each a position and a value.
-pub(crate) fn between(before: (f64, f64), after: (f64, f64), at: f64) -> f64 {
-    let share = (at - before.0) / (after.0 - before.0);
-    if before.1 == after.1 { before.1 } else { (1.0 - share) * before.1 + share * after.1 }
-}
-
-/// Bridges each gap with a straight line. Gaps at the ends take the nearest value.
-pub(crate) fn interpolate(channel: &mut Channel) {
-    let position = |row: usize| match &channel.time.spacing {
-        Spacing::Even { .. } => row as f64,
-        Spacing::Uneven(times) => times[row],
-    };
-    let values = &mut channel.values;
-    let mut last: Option<usize> = None;
-    for row in 0..values.len() {
-        if values[row].is_nan() {
-            continue;
-        }
-        let after = (position(row), values[row]);
-        for gap in last.map_or(0, |last| last + 1)..row {
-            values[gap] = last.map_or(after.1, |last| between((position(last), values[last]), after, position(gap)));
-        }
-        last = Some(row);
-    }
-    if let Some(last) = last {
-        let value = values[last];
-        values[last..].fill(value);
-    }
 }

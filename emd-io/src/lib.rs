@@ -31,8 +31,8 @@
 //!
 //! Arrays are those of `ndarray`, which is re-exported as [`emd_core::ndarray`].
 
-#[macro_use]
-mod message;
+#[macro_use(say)]
+pub extern crate emd_core;
 #[macro_use]
 mod error;
 
@@ -43,6 +43,7 @@ mod gzip;
 mod input;
 mod limits;
 mod live;
+mod message;
 mod modes;
 mod names;
 mod options;
@@ -61,7 +62,6 @@ mod walk;
 pub mod wording;
 pub mod write;
 
-pub use emd_core;
 pub use error::{Error, ErrorKind, Result};
 pub use live::{LiveChannel, LiveTable, LiveWindows};
 pub use message::{Hint, Message};
@@ -76,4 +76,8 @@ pub use text::{Next, Row};
 pub use units::DAY;
 pub use walk::Walked;
 #[doc(hidden)]
-pub use walk::judged;
+pub use {
+    spacing::{causal_places, even_step},
+    units::of_time_column as unit_of_time_column,
+    walk::with_evenness_test,
+};

@@ -71,7 +71,7 @@ pub(crate) fn treat_missing(recording: &mut Recording, how: Missing) -> Result<(
         counts.push(format!("{} in {name}", count(channel.missing, "missing sample")));
         match how {
             Missing::Skip => {}
-            Missing::Interpolate => fill::interpolate(channel),
+            Missing::Interpolate => channel.time.timeline().interpolate(&mut channel.values)?,
             Missing::Refuse => {
                 let row = channel.values.iter().take_while(|value| !value.is_nan()).count();
                 bail!(

@@ -28,6 +28,15 @@ pub(crate) fn time(word: &str) -> Option<(&'static str, f64)> {
     unit.map(|&(symbol, seconds, _)| (symbol, seconds))
 }
 
+/// The unit of a column of times: the one that is `stated`, or else one that its name has as a word.
+#[must_use]
+pub fn of_time_column<'a>(name: &str, stated: Option<&'a str>) -> Option<&'a str> {
+    match stated {
+        Some(unit) => Some(time(unit).map_or(unit, |(symbol, _)| symbol)),
+        None => words(name).iter().rev().find_map(|word| Some(time(word)?.0)),
+    }
+}
+
 /// A unit of rate, in hertz.
 pub(crate) fn rate(word: &str) -> Option<f64> {
     let lower = word.to_lowercase();

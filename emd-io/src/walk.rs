@@ -1,13 +1,13 @@
 //! Walking forward through a recording.
 
 use emd_core::ndarray::{Array2, Axis};
-use emd_core::{Decomposition, Method, Setting, Signal, Track, WalkForward, Warning, Windows};
+use emd_core::{Decomposition, Timeline, Track, WalkForward, Warning, Windows};
 
 use crate::{
     column::Column,
-    error::{Error, Result},
-    message::{Message, option, setting, switch},
-    modes::{Modes, Samples, no_gaps, not_even, shared_samples},
+    error::Result,
+    message::{Message, option, setting},
+    modes::{Modes, explained},
     names::column_names,
     recording::{Channel, Recording, TimeAxis, TimeKind},
     spacing::even,
@@ -66,35 +66,27 @@ impl Recording {
     /// Walks forward through the samples that are present in each channel. Each window is decomposed
     /// as a file of its rows alone would be. Read with the option `causal`, lest later rows decide how earlier ones are read.
     pub fn walk_forward(&self, walk: &WalkForward) -> Result<Vec<Walked<'_>>> {
-        let samples = match has_method(walk, Method::Memd) {
-            true => shared_samples(self)?,
-            false => self.channels.iter().map(Samples::new).collect(),
-        };
-        let all = samples.iter().zip(&self.channels);
-        let window = number(walk, "window");
-        if let Some((own, channel)) = all.clone().find(|(own, _)| own.values().len() < window) {
-            bail!(NoData, too_short(&channel.name, own.values().len(), window));
+        let (settings, window) = (walk.options(), walk.window_length());
+        self.check_joinable(settings)?;
+        let mut samples = Vec::new();
+        for channel in &self.channels {
+            samples.push(
+                channel.gapped(written_times(&channel.time).map_or(channel.time.timeline(), Timeline::from_times))?,
+            );
         }
-        let present = |(own, channel): (&Samples, &Channel)| {
-            let times = own_times(&channel.time)?;
-            Some(own.rows().map_or_else(|| times.to_vec(), |rows| rows.iter().map(|&row| times[row]).collect()))
-        };
-        let times: Vec<Option<Vec<f64>>> = all.clone().map(present).collect();
+        settings.share_rows(&mut samples)?;
         let mut tracks = Vec::new();
-        for ((own, Channel { time: axis, .. }), times) in all.zip(&times) {
-            let signal = Signal::new(own.values()).rate(axis.step().map_or(1.0, f64::recip));
-            let track = Track::new(times.as_ref().map_or(signal, |times| signal.times(times)), own.rows())?;
+        for (signal, Channel { name, time: axis, .. }) in samples.iter().zip(&self.channels) {
+            ensure!(signal.values().len() >= window, NoData, too_short(name, signal.values().len(), window));
             // Only the option `uneven` leaves the uneven times of a causal reading without places.
-            let is_judged = axis.places().is_some() || axis.step().is_some();
-            tracks.push(match own_times(axis).filter(|_| is_judged) {
-                Some(times) => judged(track, times, 0, axis.kind == TimeKind::Dates),
-                None => track,
+            let may_be_even = axis.places().is_some() || axis.step().is_some();
+            tracks.push(match written_times(axis).filter(|_| may_be_even) {
+                Some(times) => with_evenness_test(signal.track()?, times, 0, axis.kind == TimeKind::Dates),
+                None => signal.track()?,
             });
         }
-        let results = walk.decompose_tracks(&tracks).map_err(|error| {
-            let row = |channel: usize, sample: usize| samples[channel].rows().map_or(sample, |rows| rows[sample]);
-            explained(error, walk, |channel| &self.channels[channel].name, row)
-        })?;
+        let results = walk.decompose_tracks(&tracks);
+        let results = results.map_err(|error| explained(error, settings, |channel| &self.channels[channel].name))?;
         let mut all = Vec::new();
         for ((channel, own), windows) in self.channels.iter().zip(&samples).zip(results) {
             let mut walked = Walked::new(channel, &windows);
@@ -102,7 +94,7 @@ impl Recording {
             if lost > 0 {
                 let lost = count(lost, "sample");
                 walked.warnings.push(say!(
-                    setting("method", "memd"),
+                    setting("method", settings.method()),
                     " leaves out {lost} of ",
                     quoted(&channel.name),
                     " where another channel is missing"
@@ -121,29 +113,17 @@ impl Recording {
 }
 
 /// The times of the rows, unless they lie on a line or an option has put them on one.
-fn own_times(axis: &TimeAxis) -> Option<&[f64]> {
+fn written_times(axis: &TimeAxis) -> Option<&[f64]> {
     axis.times().or(axis.written().filter(|dates| even::is_even(dates, true)))
 }
 
-/// Has each window judged even or not by its own times, as a file is. `times` are those of all rows from `first` on.
+/// Takes each window as even if its own times are, as a file is taken. `times` are those of all rows from `first` on.
 #[doc(hidden)]
-pub fn judged<'a>(track: Track<'a>, times: &'a [f64], first: usize, dates: bool) -> Track<'a> {
+pub fn with_evenness_test<'a>(track: Track<'a>, times: &'a [f64], first: usize, dates: bool) -> Track<'a> {
     fn step<const DATES: bool>(times: &[f64]) -> Option<f64> {
         even::is_even(times, DATES).then(|| even::mean_step(times)).filter(|step| (1e-100..1e100).contains(step))
     }
-    track.judged_by(if dates { step::<true> } else { step::<false> }, times, first)
-}
-
-pub(crate) fn has_method(walk: &WalkForward, method: Method) -> bool {
-    walk.settings().contains(&("method", Setting::Text(method.to_string())))
-}
-
-/// A setting that is a count, or 0.
-pub(crate) fn number(walk: &WalkForward, wanted: &str) -> usize {
-    match walk.settings().into_iter().find(|(name, _)| *name == wanted) {
-        Some((_, Setting::Integer(value))) => value as usize,
-        _ => 0,
-    }
+    track.with_evenness_test(if dates { step::<true> } else { step::<false> }, times, first)
 }
 
 /// The usual names, each followed by those of its earlier lags.
@@ -158,35 +138,5 @@ pub(crate) fn too_short(name: &str, samples: usize, window: usize) -> Message {
 }
 
 pub(crate) fn warned(name: &str, warning: &Warning, times: usize, windows: usize) -> Message {
-    say!("in {times} of ", count(windows, "window"), " of ", quoted(name), ", {warning}")
-}
-
-/// An error of the core, with the `name` of its channel, and the `row` of its sample.
-pub(crate) fn explained<'a>(
-    error: emd_core::Error,
-    walk: &WalkForward,
-    name: impl Fn(usize) -> &'a str,
-    row: impl Fn(usize, usize) -> usize,
-) -> Error {
-    let emd_core::Error::Channel { channel, source, .. } = error else { return error.into() };
-    let error = match *source {
-        emd_core::Error::OutOfRange { what: "time", index, .. } if has_method(walk, Method::Vmd) => {
-            // The step that differs from a window's first is a gap, or else that first step was.
-            let is_gap = |sample: usize| sample > 0 && row(channel, sample) > row(channel, sample - 1) + 1;
-            match [index, index.saturating_sub(1)].into_iter().find(|&sample| is_gap(sample)) {
-                Some(sample) => error!(
-                    Decomposition,
-                    say!(
-                        no_gaps(row(channel, sample - 1) + 1),
-                        ": fill that from earlier rows, or drop the row and give ",
-                        switch("even"),
-                        ", or use a method that sifts"
-                    )
-                ),
-                None => error!(Decomposition, not_even(row(channel, index))),
-            }
-        }
-        other => other.into(),
-    };
-    error.context(format_args!("cannot decompose {}", quoted(name(channel))))
+    say!("in {times} of ", count(windows, "window"), " of ", quoted(name), ", ", warning.message())
 }

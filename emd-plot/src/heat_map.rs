@@ -1,14 +1,10 @@
 //! What figures of coloured cells share: the colours, their bar, and a profile beside the map.
 
-use emd_core::ndarray::ArrayView2;
-
 use crate::{
     axis::{Axis, FRAME, Scale, Side},
     canvas::{Align, BLUE, Canvas, Colour, Image, Pen, Point, Rect, SHADE, Text, WHITE},
 };
 
-/// The colours span this ratio of amplitudes, or its square in energy.
-const DYNAMIC_RANGE: f64 = 100.0;
 const BAR: f64 = 9.0;
 /// The height of the colour bar with its labels and title.
 pub(crate) const ABOVE: f64 = 2.0 * BAR + 34.0;
@@ -19,21 +15,9 @@ pub(crate) fn colour(fraction: f64) -> Colour {
     Colour(r, g, b)
 }
 
-/// The scale of the colours for amplitudes to a `power`. A `saturated` share of the occupied cells may pass its top.
-pub(crate) fn colour_scale(cells: ArrayView2<f64>, power: i32, saturated: f64) -> Scale {
-    let mut occupied: Vec<f64> = cells.iter().copied().filter(|&value| value > 1e-318).collect();
-    let rank = ((occupied.len() as f64 * (1.0 - saturated)) as usize).min(occupied.len().saturating_sub(1));
-    let high = if occupied.is_empty() { 1.0 } else { *occupied.select_nth_unstable_by(rank, f64::total_cmp).1 };
-    Scale::log(high / DYNAMIC_RANGE.powi(power), high)
-}
-
 /// The bins that one of so many `parts` covers.
 pub(crate) fn span(part: usize, parts: usize, bins: usize) -> std::ops::Range<usize> {
     part * bins / parts..(part + 1) * bins / parts
-}
-
-pub(crate) fn squared(unit: &str) -> String {
-    if unit.chars().all(char::is_alphabetic) { format!("{unit}²") } else { format!("({unit})²") }
 }
 
 /// Draws the colour bar above a map.
@@ -46,7 +30,7 @@ pub(crate) fn colour_bar(canvas: &mut Canvas, map: Rect, colours: Scale, title: 
 }
 
 /// Says in the middle of a map why it is empty.
-pub(crate) fn excuse(canvas: &mut Canvas, map: Rect, text: &str) {
+pub(crate) fn say_why_empty(canvas: &mut Canvas, map: Rect, text: &str) {
     canvas.text(Text::new(text, map.centre(), Align::Middle).colour(WHITE).within(map.width()));
 }
 

@@ -20,7 +20,7 @@
 //! Arrays are those of `ndarray`, which is re-exported as [`emd_core::ndarray`]. The font, DejaVu Sans,
 //! is built in, under its own licence.
 
-// Imports run one way: `canvas`, then `axis` and `trace`, `subject` and `sheet`, `figure`, and the `figures`.
+// Imports run one way: `canvas`, then `axis` and `trace`, `style`, `subject` and `sheet`, `figure`, and the `figures`.
 mod axis;
 mod canvas;
 mod error;
@@ -31,6 +31,8 @@ mod heat_map;
 mod sheet;
 mod source;
 mod stack;
+#[doc(hidden)]
+pub mod style;
 mod subject;
 #[cfg(test)]
 mod tests;

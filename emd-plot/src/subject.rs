@@ -7,6 +7,7 @@ use emd_io::{Channel, FrequencyUnit, SampleTimes, TimeKind, split_unit};
 use crate::{
     axis::{Axis, Scale},
     error::Error,
+    style::{self, with_unit},
 };
 
 #[derive(Clone, Copy)]
@@ -51,30 +52,23 @@ impl<'a> Subject<'a> {
         match (self.label, self.heading, self.channel.name()) {
             (Some(label), ..) => label.to_owned(),
             (_, Some(_), _) => self.channel.unit().unwrap_or_default().to_owned(),
-            (_, _, "") => "Value".to_owned(),
+            (_, _, "") => style::VALUE.to_owned(),
             (_, _, name) => with_unit(name, self.channel.unit()),
         }
     }
 
     pub(crate) fn time_axis(&self, scale: Scale, length: f64) -> Axis {
         let axis = self.times.axis();
-        let title = match (axis.kind(), axis.name().filter(|name| !name.is_empty()), axis.unit()) {
-            (TimeKind::Dates, ..) => return Axis::dates(scale, length),
-            (TimeKind::None, ..) => return Axis::counts(scale, length).titled("Sample"),
-            (_, Some(name), Some("yr")) if name.eq_ignore_ascii_case("year") => "Year".to_owned(),
-            (_, Some(name), None) => name.to_owned(),
-            (_, _, Some(unit)) => return Axis::horizontal_in(scale, length, "Time", unit),
-            (_, _, None) => "Time".to_owned(),
-        };
-        Axis::horizontal(scale, length).titled(&title)
+        match (axis.kind(), style::time_title(axis)) {
+            (TimeKind::Dates, _) => Axis::dates(scale, length),
+            (TimeKind::None, (name, _)) => Axis::counts(scale, length).titled(name),
+            (_, (name, Some(unit))) => Axis::horizontal_in(scale, length, name, unit),
+            (_, (name, None)) => Axis::horizontal(scale, length).titled(name),
+        }
     }
 
     /// An error of the core, as one of this channel.
     pub(crate) fn blame(&self, source: emd_core::Error) -> Error {
         Error::Channel { name: self.channel.name().to_owned(), source }
     }
-}
-
-pub(crate) fn with_unit(name: &str, unit: Option<&str>) -> String {
-    unit.filter(|unit| !unit.is_empty()).map_or_else(|| name.to_owned(), |unit| format!("{name} ({unit})"))
 }

@@ -35,6 +35,12 @@ pub(crate) fn feature_names(chosen: Option<Vec<String>>) -> PyResult<Vec<String>
     Ok(chosen.map_or(Ok(Feature::ALL.to_vec()), parsed)?.iter().map(Feature::to_string).collect())
 }
 
+/// What takes each feature to a unit of time of this `size`.
+#[pyfunction]
+pub(crate) fn feature_factors(names: Vec<String>, size: f64) -> PyResult<Vec<f64>> {
+    Ok(parsed(names)?.into_iter().map(|feature| feature.unit_factor(size)).collect())
+}
+
 fn parsed(names: Vec<String>) -> PyResult<Vec<Feature>> {
     names.iter().map(|name| name.parse().map_err(raise)).collect()
 }

@@ -1,14 +1,14 @@
 //! Decompositions, which NumPy owns once they are made.
 
 use emd_core::ndarray::{ArrayView1, ArrayView2};
-use emd_core::{Decomposition, Setting, Signal, Warning};
+use emd_core::{Decomposition, GappedSignal, ImfRecord, Setting, Signal, Timeline, Warning};
 use numpy::{IntoPyArray, PyArray1, PyArray2, PyReadonlyArray1, PyReadonlyArray2, ToPyArray};
 use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::options::{Keyword, Sifting};
-use crate::run::{Report, interruptible, raise, reported};
+use crate::run::{Report, among, interruptible, raise, reported, spelt};
 
 /// When samples were taken: each at its own time, or evenly at a rate.
 #[derive(FromPyObject)]
@@ -25,6 +25,13 @@ impl Sampling<'_> {
         }
     }
 
+    pub(crate) fn timeline(&self) -> Timeline<'_> {
+        match self {
+            Self::Rate(rate) => Timeline::from_rate(*rate),
+            Self::Times(times) => Timeline::from_times(times.as_array()),
+        }
+    }
+
     /// Takes up rows again. Python may change them at any time, so the core gets a copy.
     pub(crate) fn decomposition(&self, rows: ArrayView2<f64>) -> PyResult<Decomposition> {
         let timed = |modes: Decomposition| match self {
@@ -35,30 +42,50 @@ impl Sampling<'_> {
     }
 }
 
+/// A value for each row, the rate or times of all rows, and the places of a causal reading.
+#[derive(FromPyObject)]
+pub(crate) struct Input<'py>(
+    PyReadonlyArray1<'py, f64>,
+    pub(crate) Sampling<'py>,
+    pub(crate) Option<PyReadonlyArray1<'py, f64>>,
+);
+
+/// The signals of a set. Unless it `skips` them, missing samples stay in, and the core refuses them.
+pub(crate) fn gapped<'a>(set: &'a [Input], skips: bool) -> PyResult<Vec<GappedSignal<'a>>> {
+    let signal = |Input(values, sampling, places): &'a Input| {
+        let timeline = sampling.timeline().sifted_at(places.as_ref().map(PyReadonlyArray1::as_slice).transpose()?);
+        let values = values.as_array();
+        if skips { GappedSignal::new(values, timeline) } else { GappedSignal::in_rows(values, timeline, None) }
+            .map_err(raise)
+    };
+    set.iter().map(signal).collect()
+}
+
+/// The row of each sample that was decomposed, unless they fill all rows.
+pub(crate) type Present<'py> = Option<Bound<'py, PyArray1<isize>>>;
+
+pub(crate) fn present<'py>(py: Python<'py>, signal: &GappedSignal) -> Present<'py> {
+    signal.rows().map(|rows| PyArray1::from_iter(py, rows.iter().map(|&row| row.cast_signed())))
+}
+
 /// The rows, and the fields of the package's `Run`.
 type Channel<'py> = (Bound<'py, PyArray2<f64>>, Bound<'py, PyDict>);
 
 fn hand_over(py: Python<'_>, modes: Decomposition) -> PyResult<Channel<'_>> {
     let run = PyDict::new(py);
-    let stops = modes.stops().map(|(sifts, reason)| (sifts, reason.to_string()));
-    run.set_item(intern!(py, "stops"), stops.collect::<Vec<_>>())?;
+    let fields = |imf: &ImfRecord| {
+        let role = imf.role().map(|role| role.to_string());
+        (imf.sifts(), imf.stop_reason().to_string(), role, imf.mask_frequency(), imf.centre_frequency())
+    };
+    run.set_item(intern!(py, "records"), modes.records().iter().map(fields).collect::<Vec<_>>())?;
     // What is empty has a default, which saves a short signal's time.
-    if !modes.mask_frequencies().is_empty() {
-        run.set_item("masks", modes.mask_frequencies())?;
-    }
-    if !modes.centre_frequencies().is_empty() {
-        run.set_item("centres", modes.centre_frequencies())?;
-    }
-    if !modes.roles().is_empty() {
-        run.set_item("roles", modes.roles().iter().map(ToString::to_string).collect::<Vec<_>>())?;
-    }
     if let Some(spread) = modes.spread() {
         run.set_item("spread", spread.to_pyarray(py))?;
     }
     if !modes.warnings().is_empty() {
         let worded = modes.warnings().iter().map(|warning| match warning {
             Warning::MaxSifts { imfs, .. } => format!("{warning}, at the indexes {imfs:?}; max_sifts raises the cap"),
-            _ => warning.to_string(),
+            _ => spelt(&warning.message()),
         });
         run.set_item("warnings", worded.collect::<Vec<_>>())?;
     }
@@ -68,25 +95,24 @@ fn hand_over(py: Python<'_>, modes: Decomposition) -> PyResult<Channel<'_>> {
 /// Decomposes each set of signals in a run of its own. Errors name the channel unless a set has just one.
 #[pyfunction]
 pub(crate) fn decompose<'py>(
-    sets: Vec<Vec<(PyReadonlyArray1<'py, f64>, Sampling)>>,
+    sets: Vec<Vec<Input<'py>>>,
+    skips: bool,
     keywords: &Bound<'py, PyDict>,
     report: Option<Py<PyAny>>,
-) -> PyResult<Vec<Channel<'py>>> {
+) -> PyResult<Vec<(Channel<'py>, Present<'py>)>> {
     let (py, mut channels) = (keywords.py(), Vec::new());
     for (number, set) in sets.iter().enumerate() {
-        let sifting = Sifting::new(keywords)?;
-        let brief = sifting.is_brief(set.iter().map(|(values, _)| values.as_array().len()).sum());
-        let signals: Vec<_> = set.iter().map(|(values, sampling)| sampling.signal(values.as_array())).collect();
+        let (sifting, mut signals) = (Sifting::new(keywords)?, gapped(set, skips)?);
+        let brief = sifting.is_brief(signals.iter().map(|signal| signal.values().len()).sum());
         let report = report.as_ref().map(|function| Report::of_part(function, number, sets.len()));
         // Many short sets would each be over before the first look at Ctrl-C and progress.
         py.check_signals()?;
         report.iter().try_for_each(|report| report.tell(py, 0.0))?;
-        let all = reported(py, &sifting.monitor, brief, report, || match signals[..] {
-            [only] => sifting.emd.decompose(only).map(|modes| vec![modes]),
-            _ => sifting.emd.decompose_channels(signals),
+        let all = reported(py, &sifting.monitor, brief, report, || {
+            sifting.emd.decompose_gapped(&mut signals).map_err(|error| among(signals.len(), error))
         })?;
-        for modes in all {
-            channels.push(hand_over(py, modes)?);
+        for (modes, signal) in all.into_iter().zip(&signals) {
+            channels.push((hand_over(py, modes)?, present(py, signal)));
         }
     }
     Ok(channels)
@@ -191,8 +217,8 @@ pub(crate) fn settings<'py>(keywords: &Bound<'py, PyDict>) -> PyResult<Bound<'py
     Ok(all)
 }
 
-/// The settings that were given, but have no effect with the others.
+/// The settings that were given but have no effect with the others, each with the reason.
 #[pyfunction]
-pub(crate) fn unused(keywords: &Bound<PyDict>) -> PyResult<Vec<&'static str>> {
-    Ok(Sifting::new(keywords)?.emd.unused())
+pub(crate) fn unused(keywords: &Bound<PyDict>) -> PyResult<Vec<(&'static str, String)>> {
+    Ok(Sifting::new(keywords)?.emd.unused_with_reasons().iter().map(|(name, reason)| (*name, spelt(reason))).collect())
 }

@@ -4,11 +4,13 @@
 mod analysis;
 mod decompose;
 mod options;
+mod plot_style;
 mod read;
 mod run;
 mod spectral;
 mod spline;
 mod stream;
+mod time;
 mod walk;
 
 use pyo3::prelude::*;
@@ -16,11 +18,15 @@ use pyo3::prelude::*;
 #[pymodule]
 mod _native {
     #[pymodule_export]
-    use super::analysis::{cycles, denoise, feature_names, features, group_by, holospectra, windows};
+    use super::analysis::{cycles, denoise, feature_factors, feature_names, features, group_by, holospectra, windows};
     #[pymodule_export]
     use super::decompose::{
         decompose, decompose_one, extrema, largest_correlation, mode_mixing, settings, sift_step, summary, unused,
     };
+    #[pymodule_export]
+    use super::options::{method_needs, suggestion};
+    #[pymodule_export]
+    use super::plot_style::PlotStyle;
     #[pymodule_export]
     use super::read::{ReadError, read};
     #[pymodule_export]
@@ -29,6 +35,8 @@ mod _native {
     use super::spline::{Spline, SplineStream};
     #[pymodule_export]
     use super::stream::Stream;
+    #[pymodule_export]
+    use super::time::{causal_places, duration, even_step, frequency_unit, interpolated, times_of, unit_of_times};
     #[pymodule_export]
     use super::walk::walk_forward;
 

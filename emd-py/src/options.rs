@@ -4,7 +4,7 @@ use std::num::NonZero;
 use std::str::FromStr;
 use std::sync::LazyLock;
 
-use emd_core::{Emd, Monitor, Setting};
+use emd_core::{Emd, Method, Monitor, Setting};
 use pyo3::exceptions::{PyOverflowError, PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -78,12 +78,10 @@ impl Sifting {
 
     /// Whether sifting this many samples is over within a tenth of a second or so.
     pub(crate) fn is_brief(&self, samples: usize) -> bool {
-        let is_plain = matches!(self.emd.get("method"), Some(Setting::Text(method)) if method == "emd");
-        let is_causal = self.emd.get("causal") == Some(Setting::Flag(true));
-        let is_little = |sifts: u64| sifts.saturating_mul(samples as u64) <= 1 << 21;
-        is_plain
-            && (!is_causal || samples <= 1)
-            && matches!(self.emd.get("max_sifts"), Some(Setting::Integer(sifts)) if is_little(sifts))
+        let options = self.emd.options();
+        options.method() == Method::Emd
+            && (!options.causal() || samples <= 1)
+            && options.max_sifts().saturating_mul(samples) <= 1 << 21
     }
 }
 
@@ -100,4 +98,17 @@ fn set(emd: Emd, keyword: &Keyword) -> PyResult<Emd> {
         _ => return Err(keyword.unknown()),
     };
     emd.set(&keyword.name, value).map_err(raise)
+}
+
+/// The one of the `known` keywords that a `wrong` one probably means.
+#[pyfunction]
+pub(crate) fn suggestion(wrong: &str, known: Vec<String>) -> Option<String> {
+    emd_core::suggestion(wrong, known.iter().map(String::as_str)).map(Into::into)
+}
+
+/// Whether the method takes all channels together, and whether it needs even samples.
+#[pyfunction]
+pub(crate) fn method_needs(keywords: &Bound<PyDict>) -> PyResult<(bool, bool)> {
+    let emd = apply(Emd::new(), keywords, set)?;
+    Ok((emd.options().joins_channels(), emd.options().needs_even_samples()))
 }

@@ -4,12 +4,13 @@ use std::io::{self, Cursor};
 use std::path::PathBuf;
 
 use emd_io::{Hint, Message, ReadOptions, Spacing, TimeAxis, TimeKind};
-use numpy::ToPyArray;
+use numpy::{IntoPyArray, ToPyArray};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict};
 
 use crate::options::THREADS;
+use crate::run::keyword;
 
 pyo3::create_exception!(
     emd_blend,
@@ -18,14 +19,9 @@ pyo3::create_exception!(
     "A file cannot be read as it is. `line` and `column` count from 1, or are None."
 );
 
-/// The text, with each option as a keyword argument.
-fn with_keywords(message: &Message) -> String {
-    message.spell(|hint: &Hint| match (hint.option(), hint.value()) {
-        (option, None) => format!("{option}="),
-        (option, Some("true")) if option != "fill_value" => format!("{option}=True"),
-        (option, Some(value)) if value.parse().is_ok_and(f64::is_finite) => format!("{option}={value}"),
-        (option, Some(value)) => format!("{option}={value:?}"),
-    })
+/// The text, with each option as a keyword argument. A reader's options are plain words, so `=` marks them.
+pub(crate) fn with_keywords(message: &Message) -> String {
+    message.spell(|hint: &Hint| keyword(hint) + if hint.value().is_none() { "=" } else { "" })
 }
 
 fn raise(py: Python, error: &emd_io::Error) -> PyErr {
@@ -59,11 +55,14 @@ fn describe<'py>(py: Python<'py>, axis: &TimeAxis) -> PyResult<Bound<'py, PyDict
 }
 
 /// Reads a file or its content, with options as their names and texts. Channels share the object of their axis.
+///
+/// A file of `saved` IMFs gives the rows of each channel too.
 #[pyfunction]
 pub(crate) fn read<'py>(
     py: Python<'py>,
     source: Source,
     options: Vec<(String, String)>,
+    saved: bool,
 ) -> PyResult<Bound<'py, PyDict>> {
     let options = options.iter().try_fold(ReadOptions::new(), |options, (name, value)| {
         if !ReadOptions::NAMES.contains(&name.as_str()) {
@@ -75,13 +74,14 @@ pub(crate) fn read<'py>(
     // Rayon's global pool would not survive a fork.
     let pool = rayon::ThreadPoolBuilder::new().num_threads(*THREADS).build().map_err(io::Error::other)?;
     let recording = match source {
-        Source::Path(path) => py.detach(|| pool.install(|| emd_io::read(path, &options))),
+        Source::Path(path) if saved => py.detach(|| pool.install(|| emd_io::read_saved(path, &options, true))),
+        Source::Path(path) => py.detach(|| pool.install(|| emd_io::read(path, &options))).map(|read| (read, None)),
         Source::Content(bytes) => {
             let bytes = Cursor::new(bytes.as_bytes().to_vec());
-            py.detach(|| pool.install(|| emd_io::read_from(bytes, &options)))
+            py.detach(|| pool.install(|| emd_io::read_from(bytes, &options))).map(|read| (read, None))
         }
     };
-    let recording = recording.map_err(|error| raise(py, &error))?;
+    let (recording, saved) = recording.map_err(|error| raise(py, &error))?;
 
     let (mut channels, mut latest) = (Vec::new(), None);
     for channel in recording.channels() {
@@ -92,6 +92,8 @@ pub(crate) fn read<'py>(
     }
     let found = PyDict::new(py);
     found.set_item("channels", channels)?;
+    let rows = saved.into_iter().flatten().map(|modes| modes.into_rows().into_pyarray(py));
+    found.set_item("rows", rows.collect::<Vec<_>>())?;
     found.set_item("summary", with_keywords(&recording.summary()))?;
     found.set_item("notes", recording.notes().iter().map(with_keywords).collect::<Vec<_>>())?;
     found.set_item("warnings", recording.warnings().iter().map(with_keywords).collect::<Vec<_>>())?;

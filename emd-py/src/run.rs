@@ -3,15 +3,38 @@
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
-use emd_core::Monitor;
+use emd_core::{Hint, Message, Monitor};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 /// How long Ctrl-C may go unnoticed.
 const POLL: Duration = Duration::from_millis(20);
 
+/// An option as a keyword argument, or as its bare name if it comes without a value.
+pub(crate) fn keyword(hint: &Hint) -> String {
+    match (hint.option(), hint.value()) {
+        (option, None) => option.into(),
+        (option, Some("true")) if option != "fill_value" => format!("{option}=True"),
+        (option, Some(value)) if value.parse().is_ok_and(f64::is_finite) => format!("{option}={value}"),
+        (option, Some(value)) => format!("{option}={value:?}"),
+    }
+}
+
+/// The text, with each option as a keyword argument.
+pub(crate) fn spelt(message: &Message) -> String {
+    message.spell(keyword)
+}
+
 pub(crate) fn raise(error: emd_core::Error) -> PyErr {
-    PyValueError::new_err(error.to_string())
+    PyValueError::new_err(spelt(&error.message()))
+}
+
+/// The error of a run of so many `channels`, which names its channel only if there are several.
+pub(crate) fn among(channels: usize, error: emd_core::Error) -> emd_core::Error {
+    match error {
+        emd_core::Error::Channel { source, .. } if channels == 1 => *source,
+        other => other,
+    }
 }
 
 /// A Python function that is told of progress.

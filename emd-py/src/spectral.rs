@@ -41,8 +41,9 @@ pub(crate) fn instantaneous<'py>(
     Ok(found.into_arrays().map(|array| array.into_pyarray(py)))
 }
 
-/// The cells; the marginal spectrum, and the centres and edges of both kinds of bins; the counts.
-type Spectrum<'py> = (Bound<'py, PyArray2<f64>>, [Bound<'py, PyArray1<f64>>; 5], Vec<usize>);
+/// The cells; the marginal spectrum, and the centres and edges of both kinds of bins; the counts; the
+/// smoothing.
+type Spectrum<'py> = (Bound<'py, PyArray2<f64>>, [Bound<'py, PyArray1<f64>>; 5], Vec<usize>, f64);
 
 #[pyfunction]
 pub(crate) fn spectrum<'py>(
@@ -55,7 +56,7 @@ pub(crate) fn spectrum<'py>(
     let grid = interruptible(py, &monitor, false, || hilbert.spectrum(&modes))?;
     let edges = [grid.frequency_edges(), grid.time_edges()];
     let axes = [grid.marginal().to_owned(), grid.frequencies(), edges[0].to_owned(), grid.times(), edges[1].to_owned()];
-    Ok((grid.values().to_pyarray(py), axes.map(|axis| axis.into_pyarray(py)), grid.counts().to_vec()))
+    Ok((grid.values().to_pyarray(py), axes.map(|axis| axis.into_pyarray(py)), grid.counts().to_vec(), grid.smoothing()))
 }
 
 /// The sum of the chosen rows, or of the others.

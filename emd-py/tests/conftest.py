@@ -14,15 +14,25 @@ def x():
 
 
 @pytest.fixture
-def command(tmp_path):
+def run_command():
+    """Runs the command, which must succeed, and returns what it printed."""
+
+    def run(*arguments, env=None):
+        line = ["cargo", "run", "--quiet", "--", *arguments]
+        done = subprocess.run(line, cwd=Path(__file__).parents[2], env=env, capture_output=True, encoding="utf-8")
+        assert done.returncode == 0, done.stderr
+        return done
+
+    return run
+
+
+@pytest.fixture
+def command(tmp_path, run_command):
     """Runs `emd decompose` on an array, and returns the array that it wrote."""
 
     def run(array, *flags, env=None):
         np.save(tmp_path / "in.npy", array)
-        arguments = ["decompose", tmp_path / "in.npy", "-o", tmp_path / "out.npy", *flags]
-        subprocess.run(
-            ["cargo", "run", "--quiet", "--", *arguments], cwd=Path(__file__).parents[2], env=env, check=True
-        )
+        run_command("decompose", tmp_path / "in.npy", "-o", tmp_path / "out.npy", *flags, env=env)
         return np.load(tmp_path / "out.npy")
 
     return run

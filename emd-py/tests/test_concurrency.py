@@ -56,6 +56,20 @@ with multiprocessing.get_context('fork').Pool(2) as pool:
     assert run_code(code) == "True\n"
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="reads the limits of Linux")
+def test_works_in_a_fork_under_a_limit_on_memory():
+    code = """
+import multiprocessing, resource
+resource.setrlimit(resource.RLIMIT_AS, (64 << 30, 64 << 30))
+def work(_):
+    return len(emd_blend.emd(np.tile(x, 5), threads=1).instantaneous().phase)
+expected = work(0)
+with multiprocessing.get_context('fork').Pool(1) as pool:
+    print(pool.apply_async(work, [0]).get(200) == expected)
+"""
+    assert run_code(code) == "True\n"
+
+
 def test_a_dask_cluster_gives_the_same_bits():
     assert (
         run(Path(__file__).parents[1] / "examples/dask_archive.py") == "(24, 7, 5000): the same bits as one process\n"

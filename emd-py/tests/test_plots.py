@@ -100,3 +100,41 @@ def test_awkward_results_are_drawn(x):
             assert texts(shown.plot()).strip(" |")
         pyplot.close("all")
     assert "imaginary" in texts(emd(x[:200] + 1j * x[200:400], imfs=1).plot())
+
+
+@pytest.mark.parametrize("dated", [False, True])
+def test_a_zoom_shows_the_samples(dated):
+    wave, seconds = np.sin(np.arange(200_000) / 3), np.arange(200_000)
+    times = np.datetime64("2024-05-01") + seconds.astype("m8[s]") if dated else seconds
+    result = emd(pd.Series(wave, times), imfs=1)
+    for shown in (None, (times[10], times[50])):
+        signal, imf, residue = result.plot(time_range=shown).axes
+        residue.set_xlim(times[150_000], times[150_100])
+        for axes, values in ((signal, result.rows.sum(0)), (imf, result.imfs[0])):
+            places, drawn = axes.lines[0].get_data()
+            first = np.searchsorted(times, places[0])
+            assert 149_998 <= first <= 150_000 and 101 <= len(drawn) <= 105
+            np.testing.assert_array_equal(drawn, values[first:][: len(drawn)])
+        signal.set_xlim(times[0], times[-1])
+        assert 4000 < len(imf.lines[0].get_ydata()) < 10_000
+
+
+def test_labels_are_those_of_the_command(run_command, tmp_path, x):
+    frame = pd.DataFrame(
+        {"load (kW)": x + 3 * np.sin(0.3 * np.arange(1000))}, pd.Index(np.arange(1000) / 50, name="t (s)")
+    )
+    frame.to_csv(tmp_path / "in.csv")
+    result = emd(frame, method="auto")[0]
+    ridge = 1 + [imf.role for imf in result.stats].index("ridge")
+    kinds = {
+        "imfs": (result, [f"IMF {ridge} (ridge)", "Time (s)"]),
+        "frequency": (result.instantaneous(), [f"IMF {ridge} (ridge)"]),
+        "spectrum": (result.spectrum(), ["Frequency, 2-cycle mean (Hz)", "Mean amplitude (kW)"]),
+    }
+    for kind, (shown, labels) in kinds.items():
+        run_command("plot", kind, tmp_path / "in.csv", "--method=auto", "-o", tmp_path / "out.svg")
+        theirs, ours = (tmp_path / "out.svg").read_text("utf-8"), texts(shown.plot()).replace("\n", " ")
+        captions = [text for text in ours.split(" | ") if text.startswith(("mean period", "median"))]
+        assert all(label in ours and label in theirs for label in labels + captions), kind
+        assert ours.count("(ridge)") == theirs.count("(ridge)")
+    assert "cycle mean" not in texts(result.spectrum(smoothing=0).plot())

@@ -85,8 +85,8 @@ def test_channels_of_different_rates_stay_apart():
     assert len({channel.rate for channel in recording}) == 2
     frame = recording.to_frame()
     assert [frame[name].count() for name in recording.names] == [len(channel.values) for channel in recording]
-    with pytest.raises(AttributeError, match=r"result\[0\].sum_of"):
-        emd(recording).sum_of([0])
+    with pytest.raises(AttributeError, match=r"result\[0\].mode_mixing"):
+        _ = emd(recording).mode_mixing
     assert emd(recording).spectrum().values.ndim == 3
     with pytest.warns(EmdWarning, match="differ in rate"):
         assert recording.values.shape == (len(recording), len(recording.times))

@@ -1,7 +1,7 @@
 //! The options of the holospectrum, and those of all channels on one grid.
 
 use anyhow::Result;
-use emd_core::{Bins, Emd, HoloHilbert, Holospectrum, Transform};
+use emd_core::{Bins, Emd, HoloHilbert, Holospectrum, Transform, say};
 use emd_io::{Modes, Per};
 
 use super::in_channel;
@@ -72,9 +72,12 @@ impl HoloOptions {
         let mixed: Vec<_> = all.iter().filter(|modes| modes.decomposition().mode_mixing().is_some()).collect();
         if !mixed.is_empty() {
             let names = message::list(mixed.iter().map(|modes| message::quoted(modes.channel().name())));
-            message::warn(format_args!(
-                "two IMFs of {names} share an oscillation, which shows as slow modulation; --method auto may part them"
-            ));
+            let cure = mixed[0].decomposition().mixing_cure();
+            let cure = cure.map(|cure| say!("; ", cure, " may part them")).unwrap_or_default();
+            message::tell(
+                &[],
+                &[say!("two IMFs of {names} share an oscillation, which shows as slow modulation", cure)],
+            );
         }
         let (holo, channels) = (self.settings(size)?, all.iter().map(Modes::decomposition));
         progress::show("holospectrum", emd, |emd| holo.spectra(emd, channels)).map_err(|error| in_channel(error, all))

@@ -3,6 +3,7 @@
 use std::{ops::Range, path::PathBuf};
 
 use anyhow::{Context, Result};
+use clap::builder::PossibleValuesParser;
 use emd_core::{Feature, Features};
 use emd_io::{FrequencyUnit, Modes, Per};
 
@@ -18,6 +19,9 @@ Examples:
   emd features signal.csv
   emd features eeg.edf --imfs 6 --window 512 --hop 256 -o features.csv
   emd features imfs.csv --per day --only mean_period,sample_entropy";
+
+/// The one column that is no number.
+const ROLE: &str = "role";
 
 /// Describe each IMF by its energy, period, frequency, kurtosis, correlation and entropies
 #[derive(clap::Args)]
@@ -35,10 +39,10 @@ pub(crate) struct Args {
     #[arg(long, value_name = "H", requires = "window")]
     hop: Option<usize>,
 
-    /// Measure only these features [default: all]
+    /// Give only these columns [default: all features, and the role if the method tells ridges from background]
     #[arg(long, value_name = "LIST", value_delimiter = ',', ignore_case = true)]
-    #[arg(value_parser = choice::<Feature>(Feature::NAMES))]
-    only: Vec<Feature>,
+    #[arg(value_parser = PossibleValuesParser::new(Feature::NAMES.iter().copied().chain([ROLE])))]
+    only: Vec<String>,
 
     /// The unit of periods, and of time in frequencies [default: the time column's; for dates, seconds]
     #[arg(long, value_name = "UNIT", ignore_case = true, value_parser = choice::<Per>(Per::NAMES))]
@@ -50,8 +54,12 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: &Args) -> Result<()> {
     let emd = args.source.sifting.emd(&[])?;
-    let chosen = if args.only.is_empty() { Feature::ALL } else { &args.only };
-    let mut features = Features::new().only(chosen.to_vec());
+    // The role is the column without a feature.
+    let mut chosen: Vec<Option<Feature>> = args.only.iter().map(|name| name.parse().ok()).collect();
+    if chosen.is_empty() {
+        chosen.extend(Feature::ALL.iter().copied().map(Some));
+    }
+    let mut features = Features::new().only(chosen.iter().flatten().copied().collect::<Vec<_>>());
     features = args.window.into_iter().fold(features, Features::window);
     features = args.hop.into_iter().fold(features, Features::hop);
     features.validate()?;
@@ -65,10 +73,14 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     if args.window.is_some() && recording.has_mixed_rates() {
         message::warn("the channels differ in rate, and --window counts each one's own samples");
     }
+    if args.only.is_empty() && all.iter().any(|modes| !modes.decomposition().roles().is_empty()) {
+        chosen.push(None);
+    }
 
+    let names = chosen.iter().map(|feature| feature.map_or(ROLE.into(), |feature| feature.to_string()));
     let place =
         if args.window.is_some() { &["channel", "window", "start", "end", "imf"][..] } else { &["channel", "imf"] };
-    table.header(place.iter().map(ToString::to_string).chain(chosen.iter().map(ToString::to_string)))?;
+    table.header(place.iter().map(ToString::to_string).chain(names))?;
     let mut rows = 0;
     for (modes, windows) in all.iter().zip(&windows) {
         let (name, axis) = (modes.channel().name(), modes.channel().time());
@@ -90,8 +102,11 @@ pub(crate) fn run(args: &Args) -> Result<()> {
                 cells.extend([window.start, window.end - 1].map(|row| table.time(axis, axis.at(row))));
             }
             cells.push((row.imf() + 1).to_string());
-            let number = |&feature: &Feature| row.get(feature).map(|value| value * in_unit(feature, &unit));
-            cells.extend(chosen.iter().map(|feature| table.number(number(feature))));
+            let role = modes.decomposition().records()[row.imf()].role();
+            cells.extend(chosen.iter().map(|feature| match *feature {
+                Some(feature) => table.number(row.get(feature).map(|value| value * feature.unit_factor(unit.size))),
+                None => role.map_or_else(|| table.number(None), |role| role.to_string()),
+            }));
             table.row(name, cells)?;
             rows += 1;
         }
@@ -106,13 +121,4 @@ pub(crate) fn run(args: &Args) -> Result<()> {
 fn samples_in(modes: &Modes, rows: &Range<usize>) -> Range<usize> {
     let before = |row: usize| modes.rows().map_or(row, |present| present.partition_point(|&own| own < row));
     before(rows.start)..before(rows.end)
-}
-
-/// The factor that takes a feature from the unit of the time axis to the user's.
-pub(super) fn in_unit(feature: Feature, unit: &FrequencyUnit) -> f64 {
-    match feature {
-        Feature::MeanPeriod => unit.size.recip(),
-        Feature::MeanFrequency | Feature::FrequencySpread => unit.size,
-        _ => 1.0,
-    }
 }

@@ -138,7 +138,7 @@ fn groups(
     split: Option<f64>,
     unit: &FrequencyUnit,
 ) -> Result<Vec<(String, Vec<f64>)>> {
-    let (name, size) = (modes.channel().name(), super::features::in_unit(feature, unit));
+    let (name, size) = (modes.channel().name(), feature.unit_factor(unit.size));
     let found = progress::watch("features", |monitor| {
         Features::new().monitor(monitor).group_by(modes.decomposition(), feature, split.map(|split| split / size))
     });

@@ -101,8 +101,8 @@ pub(crate) fn run(args: &Args) -> Result<()> {
         summary.push(format!("{name}: {significant} of {imfs} above {noise} at alpha {}", args.alpha));
     }
     if let Some(figure) = &mut figure {
-        let colour = if args.null == Null::Red { "Red" } else { "White" };
-        let drawn = emd_plot::significance(&all, &verdicts, format!("{colour} noise, α = {}", args.alpha));
+        let noise = emd_plot::style::noise_name(args.null == Null::Red, None, args.alpha);
+        let drawn = emd_plot::significance(&all, &verdicts, noise);
         figure.draw(args.per.into_iter().fold(drawn, emd_plot::Figure::per))?;
     }
     if args.output.is_none() && io::stdout().is_terminal() {

@@ -4,7 +4,7 @@ use anyhow::Result;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use emd_core::{Emd, Ends, Envelope, Extrema, Knots, Method, Stop};
 
-use crate::{failure::flag, message};
+use crate::message;
 
 /// Declares a flag for each setter of the same name. The flag's value has the type of the setter's argument.
 macro_rules! sifting_options {
@@ -172,16 +172,8 @@ impl SiftingOptions {
                 emd = emd.threads(threads);
             }
         }
-        for name in emd.unused().into_iter().filter(|name| !uses.contains(name)) {
-            let cause = match name {
-                "order" | "knots" if self.envelope.is_some() => {
-                    format!("with --envelope {}", self.envelope.unwrap_or_default())
-                }
-                "min_amplitude" if self.imfs.is_some() => "with --imfs".into(),
-                "max_delay" => "without --causal".into(),
-                _ => format!("with --method {}", self.method.unwrap_or_default()),
-            };
-            message::warn(format_args!("{} has no effect {cause}", flag(name)));
+        for (_, reason) in emd.unused_with_reasons().iter().filter(|(name, _)| !uses.contains(name)) {
+            message::warn(message::with_flags(reason));
         }
         Ok(emd)
     }

@@ -9,6 +9,7 @@ use super::Job;
 use crate::decomposition::Decomposition;
 use crate::error::Result;
 use crate::measure::{energy, unit_scale};
+use crate::record::ImfRecord;
 use crate::sifting::{Outcome, STRETCH, StopReason};
 use crate::signal::Sampling;
 use crate::warning;
@@ -54,8 +55,14 @@ pub(super) fn decompose(job: &Job) -> Result<Decomposition> {
         true => Outcome::after(emd, emd.settings.sift_cap()),
         false => Outcome { sifts: 0, reason: StopReason::Padding },
     };
-    let outcomes = imfs().map(outcome).collect();
-    let warnings =
-        warning::about_rows(numbers, &series.values, unit, imfs().map(|imf| energy(imf, unit, 0.0)).sum(), 1);
-    Ok(Decomposition::new(rows, outcomes, series.sampling.clone()).with_warnings(warnings))
+    let records = imfs().map(outcome).map(ImfRecord::new).collect();
+    let warnings = warning::about_rows(
+        &emd.settings,
+        numbers,
+        &series.values,
+        unit,
+        imfs().map(|imf| energy(imf, unit, 0.0)).sum(),
+        1,
+    );
+    Ok(Decomposition::new(rows, records, series.sampling.clone()).with_warnings(warnings))
 }

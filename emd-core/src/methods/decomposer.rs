@@ -64,9 +64,9 @@ impl Decomposer {
             keeps_room: true,
             noise,
         };
-        let (rows, outcomes) = latest.drain(..).next().map(Decomposition::into_parts).unwrap_or_default();
+        let (rows, records) = latest.drain(..).next().map(Decomposition::into_parts).unwrap_or_default();
         let done = match recipe.run {
-            Run::Plain => job(0).plain(Room { rows, outcomes }).map(|modes| latest.push(modes)),
+            Run::Plain => job(0).plain(Room { rows, records }).map(|modes| latest.push(modes)),
             Run::SideBySide(run) | Run::InTurn(run) => emd.install(|| run(&job(0)))?.map(|modes| latest.push(modes)),
             Run::Together(run) => {
                 emd.install(|| run(&Vec::from_iter((0..series.len()).map(job))))?.map(|all| *latest = all)

@@ -42,9 +42,7 @@ pub(super) fn decompose(job: &Job) -> Result<Decomposition> {
             break;
         }
     }
-    let mut decomposition = modes.finish()?;
-    decomposition.mask_frequencies = frequencies.iter().map(|frequency| frequency * series.ticks).collect();
-    Ok(decomposition)
+    modes.finish()
 }
 
 fn duration(job: &Job) -> f64 {
@@ -78,7 +76,7 @@ fn sift_with_masks<'a>(job: &'a Job<'a>, workers: &mut [Worker], frequencies: &m
             frequencies.push(found.min(most));
         }
         let frequency = frequencies[modes.len()];
-        modes.add(|residue, imf| {
+        let record = modes.add(|residue, imf| {
             let sum = sum_over(workers, 0..emd.settings.mask_phases(), |worker, phase| {
                 let shift = phase as f64 / emd.settings.mask_phases() as f64;
                 for (sample, mask) in worker.extra.iter_mut().enumerate() {
@@ -88,6 +86,7 @@ fn sift_with_masks<'a>(job: &'a Job<'a>, workers: &mut [Worker], frequencies: &m
             })?;
             Ok(sum.peel(0, emd.settings.mask_phases(), residue, imf))
         })?;
+        record.mask_frequency = Some(frequency);
     }
     frequencies.truncate(modes.len());
     Ok(modes)

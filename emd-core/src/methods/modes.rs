@@ -10,6 +10,7 @@ use crate::error::{Result, check_result};
 use crate::measure::{energy_in_parallel, oscillates, peak, unit_scale};
 use crate::memory::zeros;
 use crate::options::Count;
+use crate::record::ImfRecord;
 use crate::sifting::{Outcome, StopReason, offset};
 use crate::warning::{self, Warning};
 
@@ -25,7 +26,7 @@ pub(super) fn expected_imfs(samples: usize) -> usize {
 #[derive(Debug, Default)]
 pub(super) struct Room {
     pub(super) rows: Vec<f64>,
-    pub(super) outcomes: Vec<Outcome>,
+    pub(super) records: Vec<ImfRecord>,
 }
 
 /// The share of the strongest IMF's amplitude below which an IMF is a ghost.
@@ -45,7 +46,7 @@ pub(super) struct Modes<'a> {
     /// The IMFs so far, then rows of zeros, then the residue less `offset`.
     rows: Vec<f64>,
     offset: f64,
-    outcomes: Vec<Outcome>,
+    records: Vec<ImfRecord>,
     /// The sum of squares of the strongest IMF and of all, with the values times `unit`.
     strongest: f64,
     energy: f64,
@@ -54,7 +55,7 @@ pub(super) struct Modes<'a> {
 
 impl<'a> Modes<'a> {
     /// No IMFs yet, and the signal as the residue.
-    pub(super) fn new(job: &'a Job<'a>, Room { mut rows, mut outcomes }: Room) -> Self {
+    pub(super) fn new(job: &'a Job<'a>, Room { mut rows, mut records }: Room) -> Self {
         let (series, count) = (job.series, job.emd.settings.count());
         let samples = series.len();
         let room = match count {
@@ -68,14 +69,14 @@ impl<'a> Modes<'a> {
             rows.resize((room + 1) * samples, 0.0);
         }
         rows[room * samples..].copy_from_slice(&series.values);
-        outcomes.clear();
-        outcomes.reserve(room);
+        records.clear();
+        records.reserve(room);
         let unit = unit_scale(series.peak * series.scale);
-        Self { job, count, rows, offset: 0.0, outcomes, strongest: 0.0, energy: 0.0, unit }
+        Self { job, count, rows, offset: 0.0, records, strongest: 0.0, energy: 0.0, unit }
     }
 
     pub(super) fn len(&self) -> usize {
-        self.outcomes.len()
+        self.records.len()
     }
 
     fn samples(&self) -> usize {
@@ -114,8 +115,12 @@ impl<'a> Modes<'a> {
         !self.is_full() && self.oscillates()
     }
 
-    /// Has `peel` move an IMF from the residue into a row of zeros.
-    pub(super) fn add(&mut self, peel: impl FnOnce(&mut [f64], &mut [f64]) -> Result<Outcome>) -> Result<()> {
+    /// Has `peel` move an IMF from the residue into a row of zeros. It gives the IMF's record, in which the
+    /// method can set a role, and frequencies in cycles per unit of the kernel's time.
+    pub(super) fn add(
+        &mut self,
+        peel: impl FnOnce(&mut [f64], &mut [f64]) -> Result<Outcome>,
+    ) -> Result<&mut ImfRecord> {
         let samples = self.samples();
         let start = self.len() * samples;
         if start + samples == self.rows.len() {
@@ -126,10 +131,10 @@ impl<'a> Modes<'a> {
         let last = self.rows.len() - samples;
         let (imfs, residue) = self.rows.split_at_mut(last);
         let imf = &mut imfs[start..start + samples];
-        self.outcomes.push(peel(residue, imf)?);
+        let outcome = peel(residue, imf)?;
         let energy = energy_in_parallel(imf, self.unit, 0.0, self.job.threads);
         (self.strongest, self.energy) = (self.strongest.max(energy), self.energy + energy);
-        Ok(())
+        Ok(self.records.push_mut(ImfRecord::new(outcome)))
     }
 
     /// Readies the residue for sifting. See [`offset`].
@@ -149,18 +154,19 @@ impl<'a> Modes<'a> {
         if !peak(self.residue()).is_finite() {
             check_result(self.residue())?;
         }
-        let Self { count, mut rows, mut outcomes, energy, unit, .. } = self;
+        let Self { count, mut rows, mut records, energy, unit, .. } = self;
         if let Count::Exactly(count) = count {
-            outcomes.resize(count, Outcome { sifts: 0, reason: StopReason::Padding });
+            records.resize(count, ImfRecord::unsifted(StopReason::Padding));
         }
-        let end = outcomes.len() * samples;
+        let end = records.len() * samples;
         if end < last {
             rows.copy_within(last.., end);
             rows.truncate(end + samples);
         }
         let series = job.series;
-        let mut warnings = warning::about_rows(&rows, &series.values, unit, energy, job.threads);
-        warnings.extend(capped.then_some(Warning::MaxImfs { count: outcomes.len() }));
+        records.iter_mut().for_each(|record| record.convert_frequencies(|frequency| frequency * series.ticks));
+        let mut warnings = warning::about_rows(&job.emd.settings, &rows, &series.values, unit, energy, job.threads);
+        warnings.extend(capped.then_some(Warning::MaxImfs { count: records.len() }));
         if series.scale != 1.0 {
             rows.iter_mut().for_each(|value| *value /= series.scale);
             rows.chunks(samples).try_for_each(check_result)?;
@@ -168,8 +174,8 @@ impl<'a> Modes<'a> {
         if !job.keeps_room {
             rows.shrink_to_fit();
         }
-        let rows = Array2::from_shape_vec((outcomes.len() + 1, samples), rows)
+        let rows = Array2::from_shape_vec((records.len() + 1, samples), rows)
             .expect("there is a row for each IMF and the residue");
-        Ok(Decomposition::new(rows, outcomes, series.sampling.clone()).with_warnings(warnings))
+        Ok(Decomposition::new(rows, records, series.sampling.clone()).with_warnings(warnings))
     }
 }

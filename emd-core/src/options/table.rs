@@ -5,13 +5,15 @@ use std::fmt::Display;
 use super::{Ends, Envelope, Extrema, Method, Setting, Stop, Value};
 use crate::error::{Error, Result};
 use crate::interpolant::Knots;
+use crate::message::{Message, option, setting, switch};
+use crate::say;
 
 /// Hands the table of options to a macro. An entry is
 ///
 /// `name(type) = default, check, used [, replaces other];`
 ///
-/// where `default` and `used` are functions of the settings. [`Settings`] and the setters of
-/// [`Emd`](crate::Emd) are made from it.
+/// where `default` and `used` are functions of the settings. `used` gives a [`Usage`], or false if the
+/// method has no use for the option. [`Settings`] and the setters of [`Emd`](crate::Emd) are made from it.
 macro_rules! with_options {
     ($define:ident) => {
         $define! {
@@ -39,13 +41,13 @@ macro_rules! with_options {
             /// strongest IMF's. It has no effect with [`imfs`](Self::imfs), and 0 turns it off.
             ///
             /// The default is 0.001 with [`Ends::Predict`], and 0 with the other ends.
-            min_amplitude(f64) = Settings::usual_min_amplitude, within(0.0, 1.0), |s| s.sifts() && s.imfs.is_none();
+            min_amplitude(f64) = Settings::usual_min_amplitude, within(0.0, 1.0), Settings::ends_by_amplitude;
             /// Makes each output sample depend on no later input: it is the last sample of the
             /// decomposition of the signal so far. This needs settings that can [`stream`](Self::stream),
             /// while [`walk_forward`](Self::walk_forward) takes any.
             causal(bool) = |_| false, any, |s| s.method() == Method::Emd;
             /// The most samples by which a stream's output may lag before it is forced. The default is a million.
-            max_delay(usize) = |_| 1_000_000, at_least(1), |s| s.causal();
+            max_delay(usize) = |_| 1_000_000, at_least(1), Settings::waits;
             /// The number of noisy copies in EEMD, CEEMDAN and ICEEMDAN. The default is 100.
             trials(usize) = |_| 100, within(1, 1_000_000), Settings::has_trials;
             /// Whether trials come in pairs with opposite noise, as they do by default.
@@ -89,16 +91,19 @@ pub(crate) use with_options;
 
 macro_rules! settings {
     ($($(#[$doc:meta])+ $name:ident($type:ty) = $default:expr, $check:expr, $used:expr $(, replaces $other:ident)?;)+) => {
-        /// The options that were given. A method of the same name gives each one's value or its default.
+        /// The options of an [`Emd`](crate::Emd). A getter gives the value that was set under its name, or the
+        /// default. An `imfs` that was not given is 0.
         #[derive(Clone, Debug, Default)]
-        pub(crate) struct Settings {
+        pub struct Settings {
             $(pub(crate) $name: Option<$type>,)+
         }
 
         impl Settings {
             $(
+                #[doc = concat!("See [`Emd::", stringify!($name), "`](crate::Emd::", stringify!($name), ").")]
                 #[inline]
-                pub(crate) fn $name(&self) -> $type {
+                #[must_use]
+                pub fn $name(&self) -> $type {
                     self.$name.clone().unwrap_or_else(|| self.apply($default))
                 }
             )+
@@ -111,20 +116,54 @@ macro_rules! settings {
             /// The options that count, with their values.
             fn values(&self) -> Vec<(&'static str, Setting)> {
                 let mut all = Vec::new();
-                $(all.extend(self.apply($used).then(|| (stringify!($name), self.$name().show())));)+
+                $(all.extend(self.usage($used).is_used().then(|| (stringify!($name), self.$name().show())));)+
                 all
             }
 
-            /// The options that were given, but do not count.
-            pub(crate) fn unused(&self) -> Vec<&'static str> {
+            /// The options that were given but do not count, each with the cause.
+            pub(crate) fn unused(&self) -> Vec<(&'static str, Usage)> {
                 let mut all = Vec::new();
-                $(all.extend((self.$name.is_some() && !self.apply($used)).then_some(stringify!($name)));)+
+                $(if self.$name.is_some() && !self.usage($used).is_used() {
+                    all.push((stringify!($name), self.usage($used)));
+                })+
                 all
             }
         }
     };
 }
 with_options!(settings);
+
+/// Whether an option counts, or else the setting that leaves it without effect.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Usage {
+    Used,
+    NotByMethod,
+    NotByEnvelope,
+    NotWithImfs,
+    OnlyIfCausal,
+}
+
+impl Usage {
+    fn is_used(self) -> bool {
+        self == Self::Used
+    }
+
+    /// The end of the sentence "it has no effect".
+    pub(crate) fn cause(self, settings: &Settings) -> Message {
+        match self {
+            Self::Used | Self::NotByMethod => say!("with ", setting("method", settings.method())),
+            Self::NotByEnvelope => say!("with ", setting("envelope", settings.envelope())),
+            Self::NotWithImfs => say!("with ", option("imfs")),
+            Self::OnlyIfCausal => say!("without ", switch("causal")),
+        }
+    }
+}
+
+impl From<bool> for Usage {
+    fn from(by_method: bool) -> Self {
+        if by_method { Self::Used } else { Self::NotByMethod }
+    }
+}
 
 /// Why a value is refused, if it is.
 type Check = std::result::Result<(), String>;
@@ -196,6 +235,27 @@ impl Settings {
         function(self)
     }
 
+    fn usage<T: Into<Usage>>(&self, used: impl FnOnce(&Self) -> T) -> Usage {
+        used(self).into()
+    }
+
+    /// Whether the method takes all channels together, so that they need the same times.
+    #[must_use]
+    pub fn joins_channels(&self) -> bool {
+        self.method() == Method::Memd
+    }
+
+    /// Whether the method needs evenly spaced samples without gaps.
+    #[must_use]
+    pub fn needs_even_samples(&self) -> bool {
+        self.method() == Method::Vmd
+    }
+
+    /// Whether an option is given in the caller's unit of time, so that the method must see that unit.
+    pub(crate) fn needs_unit_of_time(&self) -> bool {
+        self.method() == Method::Mask
+    }
+
     pub(crate) fn count(&self) -> Count {
         if self.imfs.is_some() { Count::Exactly(self.imfs()) } else { Count::AtMost(self.max_imfs()) }
     }
@@ -209,8 +269,16 @@ impl Settings {
         self.sifts() && self.method() != Method::Auto
     }
 
-    fn blends(&self) -> bool {
-        self.sifts() && self.envelope() == Envelope::Blend
+    fn blends(&self) -> Usage {
+        if self.sifts() && self.envelope() != Envelope::Blend { Usage::NotByEnvelope } else { self.sifts().into() }
+    }
+
+    fn ends_by_amplitude(&self) -> Usage {
+        if self.sifts() && self.imfs.is_some() { Usage::NotWithImfs } else { self.sifts().into() }
+    }
+
+    fn waits(&self) -> Usage {
+        if self.causal() { Usage::Used } else { Usage::OnlyIfCausal }
     }
 
     pub(crate) fn has_trials(&self) -> bool {
@@ -237,7 +305,7 @@ impl Settings {
 
     pub(crate) fn check(&self) -> Result<()> {
         self.check_ranges()?;
-        if self.knots() == Knots::Sites && self.order() != 4 && self.blends() {
+        if self.knots() == Knots::Sites && self.order() != 4 && self.blends().is_used() {
             let reason = format!("envelopes with knots on the sites need order 4, not {}", self.order());
             return Err(Error::option("knots", reason));
         }
@@ -249,7 +317,7 @@ impl Settings {
 
     /// Checks that each output sample depends on nearby input alone.
     pub(crate) fn check_streams(&self) -> Result<()> {
-        let (option, reason) = if self.method() != Method::Emd {
+        let (name, reason) = if self.method() != Method::Emd {
             ("method", format!("the plain method emd, as {} takes measures of the whole signal", self.method()))
         } else if self.envelope() == Envelope::Cubic {
             ("envelope", "blend or pchip, as every piece of a cubic spline depends on all extrema".to_owned())
@@ -262,8 +330,9 @@ impl Settings {
         } else {
             return Ok(());
         };
-        let way_out = if option == "imfs" { "" } else { "; walk_forward decomposes each window afresh, and takes any" };
-        Err(Error::option(option, format!("streams and causal runs need {reason}{way_out}")))
+        let error = Error::option(name, format!("streams and causal runs need {reason}"));
+        let way_out = say!("; ", option("walk_forward"), " decomposes each window afresh, and takes any");
+        Err(if name == "imfs" { error } else { error.with_hint(way_out) })
     }
 
     /// The options that count, with the values that take effect.

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use emd_core::{Emd, Rows, Setting, Stream};
+use emd_core::{Emd, Rows, Stream, on_line};
 
 use crate::{
     error::{Error, Result},
@@ -56,11 +56,6 @@ impl Chunk {
 impl LiveChannel {
     pub(super) fn new(name: &str, index: usize, emd: &Emd, reading: &ReadOptions) -> Result<Self> {
         let stream = emd.stream()?;
-        let settings = emd.clone().causal(true).settings();
-        let setting = |wanted| match settings.iter().find(|(name, _)| *name == wanted) {
-            Some(&(_, Setting::Integer(value))) => value as usize,
-            _ => unreachable!("a stream has the setting {wanted}"),
-        };
         Ok(Self {
             name: name.into(),
             index,
@@ -68,12 +63,12 @@ impl LiveChannel {
             emd: emd.clone(),
             interpolate: reading.missing == Missing::Interpolate,
             // A causal run has nothing that waits.
-            max_gap: if reading.causal { 0 } else { setting("max_delay") },
+            max_gap: if reading.causal { 0 } else { emd.options().max_delay() },
             inbox: Vec::new(),
             gap: Vec::new(),
             last: None,
             present: VecDeque::new(),
-            parts: vec![VecDeque::new(); setting("imfs") + 1],
+            parts: vec![VecDeque::new(); emd.options().imfs() + 1],
             missing: 0,
             forced: 0,
         })
@@ -135,7 +130,7 @@ impl LiveChannel {
         for place in self.gap.drain(..) {
             self.present.push_back(ends.is_some());
             if let Some((before, after)) = ends {
-                chunk.push(line, place, fill::between(before, after, place));
+                chunk.push(line, place, on_line(before, after, place));
             }
         }
         self.last = next;

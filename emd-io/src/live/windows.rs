@@ -2,12 +2,13 @@
 
 use std::mem::discriminant;
 
-use emd_core::{Method, Signal, Track, WalkForward, Warning, Windows};
+use emd_core::{Signal, Track, WalkForward, Warning, Windows};
 
 use super::{LiveTable, Placing};
 use crate::{
     error::Result,
     message::{Message, setting},
+    modes::explained,
     recording::TimeKind,
     walk,
     wording::{count, quoted},
@@ -35,7 +36,7 @@ pub struct LiveWindows {
 struct Clock {
     /// Whether their times count, and if so whether nearly even ones are taken as even.
     is_read: bool,
-    judged: Option<TimeKind>,
+    tested_as: Option<TimeKind>,
     /// The step of rows that are only counted, once it is known.
     step: Option<f64>,
     /// The times of the latest rows, from the row `first` on.
@@ -63,13 +64,13 @@ impl LiveTable {
         let is_read = !matches!(self.placing, Placing::Count);
         Ok(LiveWindows {
             walk: walk.clone(),
-            window: walk::number(walk, "window"),
-            imfs: walk::number(walk, "imfs"),
-            lags: walk::number(walk, "lags"),
-            joint: walk::has_method(walk, Method::Memd),
+            window: walk.window_length(),
+            imfs: walk.options().imfs(),
+            lags: walk.lag_count(),
+            joint: walk.options().joins_channels(),
             clock: Clock {
                 is_read,
-                judged: (!self.options.uneven).then_some(axis.kind),
+                tested_as: (!self.options.uneven).then_some(axis.kind),
                 step,
                 times: Vec::new(),
                 first: 0,
@@ -124,10 +125,9 @@ impl LiveWindows {
     fn advance(&mut self, rows: usize, cells: &mut Vec<f64>) -> Result<()> {
         let end = self.done + rows;
         let tracks = self.channels.iter().map(|channel| channel.track(end, &self.clock)).collect::<Result<Vec<_>>>()?;
-        let results = self.walk.decompose_tracks(&tracks).map_err(|error| {
-            let row = |channel: usize, sample: usize| self.channels[channel].rows[sample];
-            walk::explained(error, &self.walk, |channel| &self.channels[channel].name, row)
-        })?;
+        let results = self.walk.decompose_tracks(&tracks);
+        let results =
+            results.map_err(|error| explained(error, self.walk.options(), |channel| &self.channels[channel].name))?;
         let (start, size) = (cells.len(), (self.imfs + 1) * self.lags);
         let width = size * self.channels.len();
         cells.resize(start + rows * width, f64::NAN);
@@ -155,7 +155,10 @@ impl LiveWindows {
         for Recent { name, values, missing, windows, warnings, .. } in &self.channels {
             if *missing > 0 {
                 let fate = match self.joint {
-                    true => say!(setting("method", "memd"), " leaves out each row in which a channel is missing"),
+                    true => say!(
+                        setting("method", self.walk.options().method()),
+                        " leaves out each row in which a channel is missing"
+                    ),
                     false => say!("left out, and empty in the output"),
                 };
                 all.push(say!(count(*missing, "missing sample"), " in ", quoted(name), ": ", fate));
@@ -184,8 +187,8 @@ impl Recent {
         let signal = Signal::new(&self.values[..count]).rate(clock.step.map_or(1.0, f64::recip));
         let signal = if clock.is_read { signal.times(&self.times[..count]) } else { signal };
         let track = Track::new(signal, Some(&self.rows[..count]))?;
-        Ok(match clock.judged {
-            Some(kind) => walk::judged(track, &clock.times, clock.first, kind == TimeKind::Dates),
+        Ok(match clock.tested_as {
+            Some(kind) => walk::with_evenness_test(track, &clock.times, clock.first, kind == TimeKind::Dates),
             None => track,
         })
     }

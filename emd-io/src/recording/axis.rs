@@ -1,5 +1,6 @@
 //! When each row was sampled.
 
+use emd_core::Timeline;
 use jiff::{Timestamp, civil::DateTime, tz::Offset};
 
 use super::labels::Labels;
@@ -199,6 +200,15 @@ impl TimeAxis {
         self.places.as_deref()
     }
 
+    /// The time of each row, as the core takes it.
+    pub(crate) fn timeline(&self) -> Timeline<'_> {
+        let timeline = match &self.spacing {
+            Spacing::Even { start, step } => Timeline::from_step(*start, *step),
+            Spacing::Uneven(times) => Timeline::from_times(times),
+        };
+        timeline.sifted_at(self.places())
+    }
+
     /// The unit of spans on this axis: `samples`, `s`, or what the time column states, if anything.
     #[must_use]
     pub fn period_unit(&self) -> Option<&str> {
@@ -232,15 +242,17 @@ impl TimeAxis {
     #[must_use]
     pub fn duration(&self, span: f64) -> String {
         let dates = self.kind == TimeKind::Dates;
+        // What rounds to a whole unit is shown in that unit.
+        let reaches = |least: f64| span >= 0.99995 * least;
         let (size, unit) = match self.unit.as_deref() {
             _ if self.kind == TimeKind::None => (1.0, if span == 1.0 { "sample" } else { "samples" }),
-            _ if dates && span >= 2.0 * YEAR => (YEAR, "yr"),
-            _ if dates && span >= DAY => (DAY, "d"),
-            _ if dates && span >= 3600.0 => (3600.0, "h"),
-            _ if dates && span >= 60.0 => (60.0, "min"),
-            Some("s") if span < 1e-6 => (1e-9, "ns"),
-            Some("s") if span < 1e-3 => (1e-6, "µs"),
-            Some("s") if span < 1.0 => (1e-3, "ms"),
+            _ if dates && reaches(2.0 * YEAR) => (YEAR, "yr"),
+            _ if dates && reaches(DAY) => (DAY, "d"),
+            _ if dates && reaches(3600.0) => (3600.0, "h"),
+            _ if dates && reaches(60.0) => (60.0, "min"),
+            Some("s") if !reaches(1e-6) => (1e-9, "ns"),
+            Some("s") if !reaches(1e-3) => (1e-6, "µs"),
+            Some("s") if !reaches(1.0) => (1e-3, "ms"),
             Some(unit) => (1.0, unit),
             None => return rounded(span, 4),
         };

@@ -100,7 +100,14 @@ impl<'a> SampleTimes<'a> {
     /// The longest time between samples that is no gap.
     #[must_use]
     pub fn longest_step(&self) -> f64 {
-        self.step() * if self.axis.step().is_some() { 1.5 } else { GAP }
+        self.step() * Self::steps_in_gap(self.axis.step().is_some())
+    }
+
+    /// How many usual steps make a gap, among `even` rows or uneven ones.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn steps_in_gap(even: bool) -> f64 {
+        if even { 1.5 } else { GAP }
     }
 
     /// The edges of a span of time, moved out to where the cells around its rows end. Even rows then

@@ -36,6 +36,19 @@ fn tidy_step(times: &[f64]) -> f64 {
     shorter.find(|short| (short - step).abs() <= error).unwrap_or(step)
 }
 
+/// The step of increasing times, if they count as even or are `declared` so.
+#[must_use]
+pub fn even_step(times: &[f64], dates: bool, declared: bool) -> Option<f64> {
+    (times.len() > 1 && (declared || is_even(times, dates))).then(|| tidy_step(times))
+}
+
+/// Where a causal run sifts the rows at these times, as the times up to each give it.
+#[must_use]
+pub fn causal_places(axis: &TimeAxis, times: &[f64]) -> Vec<f64> {
+    let mut counter = StepCounter::new(axis, &[]);
+    times.iter().map(|&time| counter.place(time)).collect()
+}
+
 /// The length in seconds of the column's unit, if a stated step agrees with the column.
 fn agreeing_unit(axis: &TimeAxis, step: f64, stated: f64, slack: f64) -> Option<f64> {
     let known = axis.unit.as_deref().and_then(units::time).map(|(_, seconds)| seconds);
@@ -83,10 +96,9 @@ pub(crate) fn settle(
         RowOrder::Sorted(_) => Some(say!("the rows are sorted by time, and so are the results")),
     });
     if options.causal && !options.uneven {
-        let mut counter = StepCounter::new(axis, &[]);
         let counted = options.even || stated.is_some();
-        let place = |(row, &time): (usize, _)| if counted { row as f64 } else { counter.place(time) };
-        axis.places = Some(times.iter().enumerate().map(place).collect());
+        axis.places =
+            Some(if counted { (0..rows).map(|row| row as f64).collect() } else { causal_places(axis, &times) });
     }
     let labels = axis.column.as_ref().map(|(_, labels)| labels);
     let describe = |row: usize| {

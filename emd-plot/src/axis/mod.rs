@@ -8,7 +8,7 @@ use emd_io::TimeAxis;
 
 use crate::canvas::{Align, Canvas, GRID, INK, Pen, Rect, Text, font};
 
-pub(crate) use prefixes::quantity;
+pub(crate) use prefixes::{quantity, wants_prefix};
 
 pub(crate) const FRAME: Pen = Pen::new(INK, 0.7);
 const TICK_LENGTH: f64 = 3.5;

@@ -15,7 +15,7 @@ fn prefix(value: f64, least: f64) -> Option<(f64, &'static str)> {
 }
 
 /// Whether a scale in this unit reads better with prefixes.
-fn wants_prefix(Scale { low, high, log }: Scale, unit: &str) -> bool {
+pub(crate) fn wants_prefix(Scale { low, high, log }: Scale, unit: &str) -> bool {
     let largest = low.abs().max(high.abs());
     let (smallest, known) = (if log { low } else { largest }, prefix(largest, 0.5).is_some());
     match unit {

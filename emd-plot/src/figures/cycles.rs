@@ -3,7 +3,7 @@
 use std::{collections::HashSet, f64::consts::TAU};
 
 use emd_core::{Cycle, Cycles, Decomposition, Waveform};
-use emd_io::{SampleTimes, wording::count};
+use emd_io::SampleTimes;
 
 use crate::{
     axis::{self, Axis, FRAME, Scale, Side},
@@ -13,7 +13,8 @@ use crate::{
     heading::{self, Key},
     sheet::Drawing,
     source::Decomposed,
-    subject::{Subject, with_unit},
+    style::{self, with_unit},
+    subject::Subject,
     trace::{self, Panel, union},
 };
 
@@ -97,8 +98,8 @@ impl Rhythm<'_> {
 
         let all = trace::thin(&times, &imf, window, columns);
         let (low, high) = trace::bounds(&all, window);
-        let (number, total) = (self.found.imf() + 1, count(cycles.len(), "cycle"));
-        let caption = format!("IMF {number}: {total}, {} well formed", good().count());
+        let name = style::imf_name(self.found.imf(), self.modes.roles().get(self.found.imf()).copied());
+        let caption = style::cycles_caption(&name, cycles.len(), good().count());
         let y_axis = |height| Axis::symmetric(high.max(-low), height).titled(&self.value());
         let panel = framed(canvas, area, &caption, |width| self.subject.time_axis(window, width), y_axis);
         panel.runs(canvas, &all, Pen::new(FAINT, 0.8));
@@ -116,7 +117,7 @@ impl Rhythm<'_> {
         let points: Vec<Point> = shape.positions().iter().copied().zip(shape.values().iter().copied()).collect();
         let (low, high) = points.iter().map(|point| (point.1, point.1)).reduce(union).unwrap_or_default();
         let y_axis = |height| Axis::symmetric(high.max(-low), height).titled(&self.value());
-        let panel = framed(canvas, area, "Mean shape", shares("Time (cycles)"), y_axis);
+        let panel = framed(canvas, area, style::MEAN_SHAPE, shares(style::TIME_IN_CYCLES), y_axis);
         let sinusoid = shape.phases().into_iter().map(|phase| (phase / TAU, high.midpoint(-low) * phase.sin()));
         panel.line(canvas, &sinusoid.collect::<Vec<_>>(), SINUSOID);
         panel.line(canvas, &points, MEAN);
@@ -130,8 +131,8 @@ impl Rhythm<'_> {
         };
         let band: Vec<Point> = line(-1.0).into_iter().chain(line(1.0).into_iter().rev()).collect();
         let scale = spanning(band.iter().map(|point| point.1), 0.1);
-        let y_axis = |height| Axis::vertical_in(scale, height, "Frequency", &unit.frequency);
-        let panel = framed(canvas, area, "Frequency, mean ± SD", shares("Phase (cycles)"), y_axis);
+        let y_axis = |height| Axis::vertical_in(scale, height, style::FREQUENCY, &unit.frequency);
+        let panel = framed(canvas, area, style::MEAN_FREQUENCY, shares(style::PHASE_IN_CYCLES), y_axis);
         canvas.polygon(band.iter().map(|&point| panel.place(point)).collect(), SHADE);
         canvas.frame(panel.area, FRAME);
         panel.line(canvas, &line(0.0), MEAN);
@@ -142,9 +143,9 @@ impl Rhythm<'_> {
         let point = |cycle: &Cycle| (cycle.duration() / unit.size, cycle.amplitude());
         let x = spanning(cycles.iter().map(|cycle| point(cycle).0), 0.1);
         let y = Scale::linear(0.0, (1.08 * cycles.iter().map(Cycle::amplitude).fold(0.0, f64::max)).min(f64::MAX));
-        let x_axis = |width| Axis::horizontal_in(x, width, "Duration", &unit.period);
-        let y_axis = |height| Axis::vertical(y, height).titled(&with_unit("Amplitude", self.subject.unit()));
-        let panel = framed(canvas, area, "Each cycle", x_axis, y_axis);
+        let x_axis = |width| Axis::horizontal_in(x, width, style::DURATION, &unit.period);
+        let y_axis = |height| Axis::vertical(y, height).titled(&with_unit(style::AMPLITUDE, self.subject.unit()));
+        let panel = framed(canvas, area, style::EACH_CYCLE, x_axis, y_axis);
         let radius = if cycles.len() > 300 { 1.2 } else { 2.0 };
         for (well_formed, colour) in [(false, FAINT), (true, BLUE)] {
             // A dot that another would hide is left out, which bounds the size of the file.
@@ -170,11 +171,11 @@ impl Drawing for Rhythm<'_> {
 
     fn draw(&self, canvas: &mut Canvas, area: Rect) {
         heading::draw(canvas, self.subject.heading, area);
-        let excuse = |canvas: &mut Canvas, text: &str, area: Rect| {
+        let say_why_empty = |canvas: &mut Canvas, text: &str, area: Rect| {
             canvas.text(Text::new(text, area.centre(), Align::Middle).size(font::LABEL).colour(GREY));
         };
         if self.found.cycles().is_empty() {
-            return excuse(canvas, "No whole cycle", area);
+            return say_why_empty(canvas, "No whole cycle", area);
         }
         let top = area.top + heading::height(self.subject.heading);
         let legend =
@@ -189,11 +190,12 @@ impl Drawing for Rhythm<'_> {
                 self.shape(canvas, thirds(0.0, 1.0), shape);
                 self.frequency(canvas, thirds(1.0, 2.0), shape);
             }
-            None => excuse(canvas, "No cycle is well formed", thirds(0.0, 2.0)),
+            None => say_why_empty(canvas, style::NONE_WELL_FORMED, thirds(0.0, 2.0)),
         }
         self.sizes(canvas, thirds(2.0, 3.0));
         let key = |text: &str, pen| Key { text: text.into(), pen: Some(pen), marker: None };
-        let keys = [key("Well-formed cycles", MEAN), key("Others", Pen::new(FAINT, 1.6)), key("A sinusoid", SINUSOID)];
+        let keys =
+            [key("Well-formed cycles", MEAN), key("Others", Pen::new(FAINT, 1.6)), key(style::SINUSOID, SINUSOID)];
         heading::legend(canvas, &keys, legend);
     }
 }

@@ -6,26 +6,23 @@ use emd_io::SampleTimes;
 use super::sift::{Sift, Sifted};
 use crate::{
     axis::{self, Axis, Scale, Side},
-    canvas::{Align, BLUE, Canvas, Colour, GREY, INK, Marker, Needs, Pen, Point, Rect, Text, VERMILION, font},
+    canvas::{Align, BLUE, Canvas, GREY, INK, Marker, Needs, Pen, Point, Rect, Text, VERMILION, font},
     error::Result,
     figure::Figure,
     heading::{self, Key},
     sheet::Drawing,
     source::Signals,
+    style::{self, HIGHLIGHT, MOST_MAXIMA},
     subject::Subject,
     trace::{self, Panel},
 };
 
-const SIGNAL: Pen = Pen::new(Colour(0x80, 0x80, 0x80), 0.9);
+const SIGNAL: Pen = Pen::new(style::MUTED, 0.9);
 const UPPER: Pen = Pen::new(VERMILION, 1.3);
 const LOWER: Pen = Pen::new(BLUE, 1.3);
 const MEAN: Pen = Pen::new(INK, 1.5);
 const CUBIC: Pen = Pen::new(INK, 0.8).dashed(2.0, 3.0);
-const HIGHLIGHT: Colour = Colour(0xfb, 0xd9, 0x8b);
 
-/// With more maxima than this the envelopes cannot be followed, so a part is shown instead.
-const MOST_MAXIMA: usize = 120;
-const MAXIMA_IN_PART: usize = 40;
 /// The height of the strip with the whole record, without its axis.
 const OVERVIEW: f64 = 44.0;
 const CAPTION: f64 = 20.0;
@@ -49,15 +46,10 @@ pub fn envelopes<'a>(signals: impl Into<Signals<'a>>, sift: impl Into<Sift>) -> 
 
 /// The run of maxima that stand highest above the lower envelope, if the whole is too dense to follow.
 fn strongest(step: &SiftStep, Subject { times, window, .. }: &Subject) -> Option<Scale> {
-    let (maxima, origin) = (Some(step.maxima()).filter(|maxima| maxima.len() > MOST_MAXIMA)?, times.origin());
-    let lower = |time: f64| step.lower()[times.count_before(time + origin).min(times.len() - 1)];
-    let share = 0.25 / MAXIMA_IN_PART as f64;
-    let heights: Vec<f64> = maxima.iter().map(|&(time, value)| (share * value - share * lower(time)).abs()).collect();
-    let sums = heights.windows(MAXIMA_IN_PART + 1).map(|run| run.iter().sum::<f64>());
-    let (first, _) = sums.enumerate().max_by(|a, b| a.1.total_cmp(&b.1))?;
-    let [from, to] = [first, first + MAXIMA_IN_PART].map(|k| maxima[k].0 + origin);
-    let margin = (to - from) / MAXIMA_IN_PART as f64 / 2.0;
-    Some(Scale::linear((from - margin).max(window.low), (to + margin).min(window.high)))
+    let (maxima, origin) = (step.maxima(), times.origin());
+    let lower = |k: usize| step.lower()[times.count_before(maxima[k].0 + origin).min(times.len() - 1)];
+    let (from, to) = style::strongest_part(maxima, lower)?;
+    Some(Scale::linear((from + origin).max(window.low), (to + origin).min(window.high)))
 }
 
 struct Envelopes<'a> {
@@ -79,10 +71,10 @@ impl Envelopes<'_> {
     fn keys(&self) -> Vec<Key> {
         let key = |text: &str, pen, marker| Key { text: text.to_owned(), pen: Some(pen), marker };
         let mut keys = vec![
-            key("Signal", SIGNAL, None),
-            key("Maxima, upper envelope", UPPER, Some((Marker::Up, VERMILION))),
-            key("Minima, lower envelope", LOWER, Some((Marker::Down, BLUE))),
-            key("Mean", MEAN, None),
+            key(style::SIGNAL, SIGNAL, None),
+            key(style::UPPER_ENVELOPE, UPPER, Some((Marker::Up, VERMILION))),
+            key(style::LOWER_ENVELOPE, LOWER, Some((Marker::Down, BLUE))),
+            key(style::MEAN_ENVELOPE, MEAN, None),
         ];
         keys.truncate(if self.sift.step.is_some() { keys.len() } else { 1 });
         keys.extend(self.sift.cubic.as_ref().map(|_| key("Cubic envelopes", CUBIC, None)));
@@ -136,7 +128,7 @@ impl Envelopes<'_> {
         panel.runs(canvas, &runs, Pen::new(GREY, 0.6));
         canvas.frame(Rect { left, right, ..area }, Pen::new(VERMILION, 0.8));
         self.subject.time_axis(window, area.width()).draw(canvas, area, Side::Bottom);
-        let text = Text::new("Whole record, with the part above marked", (area.left, area.top - 9.0), Align::Start);
+        let text = Text::new(style::OVERVIEW, (area.left, area.top - 9.0), Align::Start);
         canvas.text(text.size(font::TICK).colour(GREY).within(area.width()));
     }
 

@@ -1,7 +1,7 @@
 //! The holospectrum, its colour bar, and the spectrum of modulation beside it.
 
 use emd_core::{
-    Bins, Holospectrum,
+    Bins, Holospectrum, Weight,
     ndarray::{self, ArrayView1},
 };
 
@@ -13,7 +13,8 @@ use crate::{
     heat_map::{self, ABOVE, colour, span},
     sheet::Drawing,
     source::Decomposed,
-    subject::{Subject, with_unit},
+    style,
+    subject::Subject,
 };
 
 /// The holospectrum, with its sum over all carriers beside it. Modulation cannot be faster than its
@@ -72,26 +73,27 @@ impl Drawing for Modulations<'_> {
         let (unit, values) = (&self.subject.frequency_unit.frequency, self.spectrum.values());
         let (top, bottom) = (area.top + heading::height(self.subject.heading) + ABOVE, area.bottom - axis::BELOW);
         let y_scale = self.scale(self.spectrum.modulation_edges());
-        let y_axis = Axis::vertical_in(y_scale, bottom - top, "Modulation frequency", unit);
+        let y_axis = Axis::vertical_in(y_scale, bottom - top, style::MODULATION, unit);
         let (left, right) = (area.left + axis::TITLE_WIDTH + y_axis.width(), area.right - axis::OVERHANG);
         let side = Rect::new(right - (0.24 * (right - left)).clamp(105.0, 220.0), top, right, bottom);
         let map = Rect::new(left, top, side.left - axis::OVERHANG - 8.0, bottom);
         heading::draw(canvas, self.subject.heading, Rect { top: area.top, ..map });
 
-        let colours = heat_map::colour_scale(values, 2, 0.0);
+        let (faintest, strongest) = style::holospectrum_colours(values);
+        let colours = Scale::log(faintest, strongest);
         canvas.image(self.image(map, colours, canvas.detail.min(canvas.page.scale)));
         canvas.frame(map, FRAME);
         let x_scale = self.scale(self.spectrum.carrier_edges());
-        Axis::horizontal_in(x_scale, map.width(), "Carrier frequency", unit).draw(canvas, map, Side::Bottom);
+        Axis::horizontal_in(x_scale, map.width(), style::CARRIER, unit).draw(canvas, map, Side::Bottom);
         y_axis.draw(canvas, map, Side::Left);
-        let energy = with_unit("Energy", self.subject.unit().map(heat_map::squared).as_deref());
+        let [energy, _] = style::weight_titles(Weight::Energy, self.subject.unit());
         heat_map::colour_bar(canvas, map, colours, &energy);
         let sums = values.sum_axis(ndarray::Axis(0)).to_vec();
-        heat_map::profile(canvas, side, &y_axis, &sums, "All carriers", &energy);
+        heat_map::profile(canvas, side, &y_axis, &sums, style::ALL_CARRIERS, &energy);
 
         let Some((carrier, modulation)) = self.spectrum.peak() else {
             let middle = Rect { left: map.centre().0, top: map.centre().1, ..map };
-            return heat_map::excuse(canvas, middle, "No modulation");
+            return heat_map::say_why_empty(canvas, middle, "No modulation");
         };
         let size = self.subject.frequency_unit.size;
         let [carrier, modulation] = [carrier, modulation].map(|frequency| axis::quantity(frequency * size, unit));

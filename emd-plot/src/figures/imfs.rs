@@ -5,11 +5,12 @@ use rayon::prelude::*;
 
 use crate::{
     axis::{Axis, Scale},
-    canvas::{BLUE, Canvas, INK, Needs, Pen, Rect, VERMILION},
+    canvas::{Canvas, INK, Needs, Pen, Rect, VERMILION},
     figure::Figure,
     sheet::Drawing,
     source::Decomposed,
     stack::{Row, Stack},
+    style,
     subject::Subject,
     trace,
 };
@@ -36,22 +37,12 @@ impl Imfs<'_> {
     /// The name of each row, and what is said of it.
     fn captions(&self) -> Vec<(String, [String; 2])> {
         let (modes, axis) = (self.modes, self.stack.subject.times.axis());
-        let share = |share: f64| match 100.0 * share {
-            0.0 => "0%".to_owned(),
-            ..0.01 => "<0.01%".to_owned(),
-            percent @ ..0.995 => format!("{percent:.2}%"),
-            percent => format!("{percent:.1}%"),
-        };
-        let facts = |period: Option<f64>, energy: f64| match period.map(|period| axis.duration(period)) {
-            Some(period) => {
-                [format!("mean period {period}, {} of energy", share(energy)), format!("{period}, {}", share(energy))]
-            }
-            None => [format!("{} of energy", share(energy)), share(energy)],
-        };
-        let imfs =
-            (1..).zip(modes.stats()).map(|(k, imf)| (format!("IMF {k}"), facts(imf.mean_period(), imf.energy_share())));
-        let residue = ("Residue".to_owned(), facts(None, modes.residue_energy_share()));
-        [("Signal".to_owned(), Default::default())].into_iter().chain(imfs).chain([residue]).collect()
+        let imfs = modes.stats().iter().enumerate().map(|(index, imf)| {
+            let period = imf.mean_period().map(|period| axis.duration(period));
+            (style::imf_name(index, imf.role()), style::row_caption(period, imf.energy_share()))
+        });
+        let residue = (style::RESIDUE.to_owned(), style::row_caption(None, modes.residue_energy_share()));
+        [(style::SIGNAL.to_owned(), Default::default())].into_iter().chain(imfs).chain([residue]).collect()
     }
 }
 
@@ -72,15 +63,16 @@ impl Drawing for Imfs<'_> {
         // Each of these takes a pass over all samples.
         let thin = || series.par_iter().map(|row| trace::thin(&times, row, window, columns)).collect::<Vec<_>>();
         let (captions, lines) = rayon::join(|| self.captions(), thin);
+        let imf_pen = |imf: usize| Pen::new(style::imf_colour(self.modes.records()[imf].role()), 0.8);
         let rows = captions.into_iter().zip(lines).enumerate().map(|(i, ((name, facts), runs))| {
             let ((low, high), height) = (trace::bounds(&runs, window), stack.height(area, i));
             let (slot, y_axis, pen) = match i {
                 0 => (0, Axis::vertical(Scale::around(low, high), height), Pen::new(INK, 0.7)),
                 // The slowest mode of VMD holds the signal's level, and may stay far from zero.
                 _ if i < last && (low > 0.0 || high < 0.0) => {
-                    (i, Axis::vertical(Scale::around(low, high), height), Pen::new(BLUE, 0.8))
+                    (i, Axis::vertical(Scale::around(low, high), height), imf_pen(i - 1))
                 }
-                _ if i < last => (i, Axis::symmetric(high.max(-low), height), Pen::new(BLUE, 0.8)),
+                _ if i < last => (i, Axis::symmetric(high.max(-low), height), imf_pen(i - 1)),
                 _ => (stack.slots - 1, Axis::vertical(Scale::around(low, high), height), Pen::new(VERMILION, 1.1)),
             };
             Row { slot, name, facts, y_axis, lines: vec![(runs, pen)] }

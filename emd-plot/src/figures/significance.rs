@@ -9,6 +9,7 @@ use crate::{
     heading::{self, Key, LEGEND_LINE},
     sheet::Drawing,
     source::Decomposed,
+    style,
     subject::Subject,
     trace::{Panel, union},
 };
@@ -67,16 +68,16 @@ impl Drawing for Significance<'_> {
 
         let symbols = [(Marker::Dot, BLUE), (Marker::Up, VERMILION)];
         let keys = [
-            Key { text: "Significant IMF".into(), pen: None, marker: Some(symbols[1]) },
-            Key { text: "Other IMF".into(), pen: None, marker: Some(symbols[0]) },
+            Key { text: style::SIGNIFICANT.into(), pen: None, marker: Some(symbols[1]) },
+            Key { text: style::NOT_SIGNIFICANT.into(), pen: None, marker: Some(symbols[0]) },
             Key { text: self.noise.into(), pen: Some(THRESHOLD), marker: None },
         ];
         let (top, right) = (area.top + heading::height(self.subject.heading), area.right - axis::OVERHANG);
         let legend = Rect::new(area.left + 2.0 * axis::TITLE_WIDTH, top, right, top + LEGEND_LINE);
         let (top, bottom) = (top + heading::arrange(&keys, legend.width()).1 + 6.0, area.bottom - axis::BELOW);
-        let y_axis = Axis::vertical(y, bottom - top).titled("Mean square / variance of noise");
+        let y_axis = Axis::vertical(y, bottom - top).titled(style::RELATIVE_ENERGY);
         let frame = Rect::new(area.left + axis::TITLE_WIDTH + y_axis.width(), top, right, bottom);
-        let x_axis = Axis::horizontal_in(x, frame.width(), "Mean period", &unit.period);
+        let x_axis = Axis::horizontal_in(x, frame.width(), style::MEAN_PERIOD, &unit.period);
         heading::draw(canvas, self.subject.heading, Rect { top: area.top, ..frame });
         heading::legend(canvas, &keys, legend);
         for (axis, side) in [(&x_axis, Side::Bottom), (&y_axis, Side::Left)] {

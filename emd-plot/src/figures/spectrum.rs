@@ -1,6 +1,6 @@
 //! The Hilbert spectrum, its colour bar, and the marginal spectrum beside it.
 
-use emd_core::{Bins, Spectrum, Weight};
+use emd_core::{Bins, Spectrum};
 
 use crate::{
     axis::{self, Axis, FRAME, Scale, Side},
@@ -10,11 +10,9 @@ use crate::{
     heat_map::{self, ABOVE, colour, span},
     sheet::Drawing,
     source::Decomposed,
-    subject::{Subject, with_unit},
+    style,
+    subject::Subject,
 };
-
-/// This share of the occupied cells may pass the top of the colours, so that a spike dims nothing.
-const SATURATED: f64 = 0.002;
 
 /// The Hilbert spectrum, with its colour bar above and the marginal spectrum beside it.
 ///
@@ -31,30 +29,15 @@ struct Spectrogram<'a> {
 }
 
 impl Spectrogram<'_> {
-    /// The name of the quantity, with its unit.
-    fn quantity(&self, name: fn(&str) -> String) -> String {
-        let unit = self.subject.unit();
-        match self.spectrum.weight() {
-            Weight::Energy => with_unit(&name("energy"), unit.map(heat_map::squared).as_deref()),
-            _ => with_unit(&name("amplitude"), unit),
-        }
-    }
-
     /// The cells as colours. Where there are more than the page can show, the strongest stands.
     fn image(&self, area: Rect, colours: Scale, detail: f64) -> Image {
         let spectrum = self.spectrum;
         let (values, edges, counts) = (spectrum.values(), spectrum.time_edges(), spectrum.counts());
         let rows = values.nrows().min((area.height() * detail) as usize).max(1);
         let columns = values.ncols().min((area.width() * detail) as usize).max(1);
-        // A bin between two uneven samples shows the one before it. A true gap stays blank.
-        let longest = self.subject.times.longest_step();
-        let source = |bin: usize| {
-            let before = counts[..=bin].iter().rposition(|&count| count > 0)?;
-            let after = bin + counts[bin..].iter().position(|&count| count > 0)?;
-            (after == before || edges[after] - edges[before] <= longest).then_some(before)
-        };
+        let shown = style::shown_bins(counts, edges, self.subject.times.longest_step());
         let sources: Vec<Vec<usize>> =
-            (0..columns).map(|x| span(x, columns, counts.len()).filter_map(source).collect()).collect();
+            (0..columns).map(|x| span(x, columns, counts.len()).filter_map(|bin| shown[bin]).collect()).collect();
         let cell = |y: usize, bins: &[usize]| {
             let covered = span(y, rows, values.nrows()).flat_map(|y| bins.iter().map(move |&x| values[[y, x]]));
             covered.reduce(f64::max).map_or(WHITE, |value| colour(colours.fraction(value)))
@@ -85,13 +68,10 @@ impl Drawing for Spectrogram<'_> {
             Bins::Linear => (Scale::linear(low, high), None),
             _ => (Scale::log(low, high), Some(Scale::log(1.0 / high, 1.0 / low))),
         };
-        let name = match self.spectrum.smoothing() {
-            0.0 => "Frequency".to_owned(),
-            cycles => format!("Frequency, {cycles}-cycle mean"),
-        };
+        let name = style::smoothed_frequency(self.spectrum.smoothing());
         let y_axis = Axis::vertical_in(frequencies, bottom - top, &name, &unit.frequency);
         let period_axis =
-            periods.map(|scale| Axis::vertical_in(scale, bottom - top, "Period", &unit.period).reversed());
+            periods.map(|scale| Axis::vertical_in(scale, bottom - top, style::PERIOD, &unit.period).reversed());
 
         let left = area.left + axis::TITLE_WIDTH + y_axis.width();
         let beside = period_axis.as_ref().map_or(axis::OVERHANG, |axis| axis.width() + axis::TITLE_WIDTH + 6.0);
@@ -100,19 +80,27 @@ impl Drawing for Spectrogram<'_> {
         let map = Rect::new(left, top, side.left - axis::OVERHANG - 8.0, bottom);
         heading::draw(canvas, self.subject.heading, Rect { top: area.top, ..map });
 
-        let power = if self.spectrum.weight() == Weight::Energy { 2 } else { 1 };
-        let colours = heat_map::colour_scale(self.spectrum.values(), power, SATURATED);
+        let (faintest, strongest) = style::spectrum_colours(self.spectrum.values(), self.spectrum.weight());
+        let colours = Scale::log(faintest, strongest);
         canvas.image(self.image(map, colours, canvas.detail.min(canvas.page.scale)));
         canvas.frame(map, FRAME);
         if self.spectrum.marginal().iter().all(|&value| value == 0.0) {
-            heat_map::excuse(canvas, map, "No oscillation in this range");
+            heat_map::say_why_empty(canvas, map, style::EMPTY_SPECTRUM);
         }
         let x_axis = self.subject.time_axis(Scale::linear(from, to), map.width());
         x_axis.draw(canvas, map, Side::Bottom);
         y_axis.draw(canvas, map, Side::Left);
-        heat_map::colour_bar(canvas, map, colours, &self.quantity(|name| name[..1].to_uppercase() + &name[1..]));
-        let (means, mean) = (self.spectrum.marginal().to_vec(), self.quantity(|name| format!("Mean {name}")));
-        heat_map::profile(canvas, side, period_axis.as_ref().unwrap_or(&y_axis), &means, "Marginal spectrum", &mean);
+        let [quantity, mean] = style::weight_titles(self.spectrum.weight(), self.subject.unit());
+        heat_map::colour_bar(canvas, map, colours, &quantity);
+        let means = self.spectrum.marginal().to_vec();
+        heat_map::profile(
+            canvas,
+            side,
+            period_axis.as_ref().unwrap_or(&y_axis),
+            &means,
+            style::MARGINAL_SPECTRUM,
+            &mean,
+        );
         if let Some(axis) = &period_axis {
             axis.draw(canvas, side, Side::Right);
         }

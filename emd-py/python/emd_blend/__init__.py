@@ -17,6 +17,7 @@ from ._instantaneous import ChannelInstantaneous, Instantaneous
 from ._native import VERSION as _VERSION
 from ._native import ReadError
 from ._recording import Recording, read
+from ._saved import read_saved
 from ._settings import Settings
 from ._sift_step import SiftStep, TurningPoints, envelopes, extrema, sift_step
 from ._significance import ChannelSignificance, ImfSignificance, Significance
@@ -60,6 +61,7 @@ __all__ = [
     "envelopes",
     "extrema",
     "read",
+    "read_saved",
     "sift_step",
     "walk_forward",
 ]

@@ -19,12 +19,23 @@ def _is_absent(item: object) -> bool:
     return item is None or type(item).__name__ == "NAType"
 
 
+def with_masks(values: Any) -> AnyArray:
+    """The values as an array that keeps their masks: NumPy drops those of a list's items and of a netCDF variable."""
+    if isinstance(values, list | tuple) and values and not isinstance(values[0], numbers.Number | str):
+        items = [with_masks(item) for item in values]
+        masked: AnyArray = np.ma.stack(items) if any(map(np.ma.is_masked, items)) else np.asarray(items)
+        return masked
+    array: AnyArray = np.asanyarray(values)
+    return array
+
+
 def number_array(values: ArrayLike, name: str, *, gaps: bool = False, advice: str = "") -> AnyArray:
     """The values as float64 or complex128. An array that already is one is not copied.
 
     With `gaps`, masked samples, None and pandas' NA become NaN. Without, the error ends with `advice`.
     """
-    mask = np.ma.getmaskarray(values) if isinstance(values, np.ma.MaskedArray) and np.any(values.mask) else None
+    values = with_masks(values)
+    mask = np.ma.getmaskarray(values) if np.ma.is_masked(values) else None
     if mask is not None and not gaps:
         raise ValueError(f"{name} is masked at index {', '.join(map(str, np.argwhere(mask)[0]))}{advice}")
     array = np.asarray(values)

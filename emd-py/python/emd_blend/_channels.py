@@ -1,8 +1,9 @@
 """The result of `emd` for several signals."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Unpack
+from itertools import cycle
+from typing import TYPE_CHECKING, Any, Self, Unpack
 
 from . import _frames, _plot
 from ._arrays import AnyArray, Array, as_asked, stacked
@@ -13,6 +14,7 @@ from ._denoise import DenoiseOptions, denoised
 from ._features import Feature, FeatureOptions, features, groups
 from ._holospectrum import ChannelHolospectra, HolospectrumOptions, holospectra
 from ._instantaneous import ChannelInstantaneous, Transform, instantaneous
+from ._keywords import suggesting
 from ._modes import MIXED_RATES, Modes
 from ._per_channel import PerChannel
 from ._progress import Progress
@@ -20,16 +22,19 @@ from ._significance import ChannelSignificance, Null, significance
 from ._spectrum import ChannelSpectra, SpectrumOptions, spectra
 from ._stats import ChannelStats
 from ._text import MOST_ROWS, Table, Tabular, share, shortened
+from ._time import Per
 from ._warnings import warn
 
 
+@suggesting
 class Channels(PerChannel[Decomposition], Tabular):
     """The decompositions of several channels or epochs, from `emd`.
 
-    Index it by position, by a tuple of positions, or by a column's name, to get a `Decomposition`. Where
+    Index it by position, by a tuple of positions, or by a column's name, to get a `Decomposition`, and by
+    slices to get `Channels`. Where
     names are integers, `loc` looks up by name and `iloc` by position. `rows`, `imfs` and `residue` have the
     input's other axes in front. They share one copy of all channels, padded with zero IMFs to the same number.
-    With only one channel, what a `Decomposition` alone has, such as `sum_of`, is that channel's.
+    With only one channel, what a `Decomposition` alone has, such as `mode_mixing`, is that channel's.
     """
 
     def __init__(
@@ -40,7 +45,7 @@ class Channels(PerChannel[Decomposition], Tabular):
         dimensions: _frames.Dimensions | None = None,
     ) -> None:
         if names is not None:
-            pairs = zip(channels, names, strict=False)
+            pairs = zip(channels, cycle(names), strict=False)
             channels = [own if own.name is name else own._named(name) for own, name in pairs]
         super().__init__(channels, shape, names)
         self._dimensions = dimensions
@@ -48,6 +53,16 @@ class Channels(PerChannel[Decomposition], Tabular):
     def __reduce__(self) -> tuple[Any, ...]:
         # Users store this: a later release must still take these arguments.
         return Channels, (self._channels, self._shape, self._names, self._dimensions)
+
+    def _part(
+        self,
+        channels: Sequence[Any],
+        shape: tuple[int, ...],
+        names: Sequence[Hashable] | None,
+        key: tuple[Any, ...] | None,
+    ) -> Self:
+        dimensions = self._dimensions.chosen(key) if self._dimensions and key else None
+        return type(self)(channels, shape, names, dimensions)
 
     if not TYPE_CHECKING:
 
@@ -64,7 +79,8 @@ class Channels(PerChannel[Decomposition], Tabular):
     def _named_channels(self) -> Sequence[Decomposition]:
         """Channels without names get those that the command gives them: ch1, ch2, or ch1_2 in a grid."""
         if self._names is not None:
-            return self._channels
+            pairs = zip(self, self._labels, strict=True)
+            return self._channels if len(self._shape) == 1 else [own._named(label) for own, label in pairs]
         places = [place if isinstance(place, tuple) else (place,) for place in self._labels]
         names = ("ch" + "_".join(str(number + 1) for number in place) for place in places)
         return [own._named(name) for own, name in zip(self, names, strict=True)]
@@ -107,9 +123,34 @@ class Channels(PerChannel[Decomposition], Tabular):
         """A list with the `stats` of each channel. It has `to_frame()`."""
         return ChannelStats((own.stats for own in self), self._labels)
 
-    def instantaneous(self, *, transform: Transform = "normalized", threads: int | None = None) -> ChannelInstantaneous:
+    def sum_of(self, rows: Iterable[int] | Iterable[bool]) -> Array:
+        """`Decomposition.sum_of` for each channel: shape (..., samples). `rows` are those of the padded `.rows`."""
+        return self._sum(rows, True)
+
+    def sum_without(self, rows: Iterable[int] | Iterable[bool]) -> Array:
+        """`Decomposition.sum_without` for each channel: shape (..., samples). See `sum_of`."""
+        return self._sum(rows, False)
+
+    def _sum(self, rows: Iterable[int], wanted: bool) -> Array:
+        if len(self) == 1:
+            # Version 0.1.0 gave the sum of the only channel, which has one axis.
+            return self._channels[0]._sum(self._channels[0]._indexes(rows), wanted)
+        fullest = max(self, key=lambda own: len(own.rows))
+        chosen, last = fullest._indexes(rows), len(fullest.imfs)
+
+        def own_rows(imfs: int) -> list[int]:
+            """A padding IMF adds nothing. A row that no channel has stays, for the core to refuse."""
+            return [imfs if row == last else row for row in chosen if not imfs <= row < last]
+
+        if len({own.rows.shape[1] for own in self}) > 1:
+            warn(MIXED_RATES)
+        return self._stacked([own._sum(own_rows(len(own.imfs)), wanted) for own in self])
+
+    def instantaneous(
+        self, *, transform: Transform = "normalized", per: Per | None = None, threads: int | None = None
+    ) -> ChannelInstantaneous:
         """`Decomposition.instantaneous` for each channel: indexed like this, and with the arrays stacked."""
-        found = [instantaneous(modes, transform, threads) for modes in self._modes]
+        found = [instantaneous(modes, transform, per, threads) for modes in self._modes]
         return ChannelInstantaneous(found, self._shape, self._names)
 
     def spectrum(self, **options: Unpack[SpectrumOptions]) -> ChannelSpectra:
@@ -117,11 +158,17 @@ class Channels(PerChannel[Decomposition], Tabular):
         return ChannelSpectra(spectra(self._modes, options), self._shape, self._names)
 
     def significance(
-        self, *, runs: int | None = None, alpha: float | None = None, null: Null = "white", progress: Progress = False
+        self,
+        *,
+        runs: int | None = None,
+        alpha: float | None = None,
+        null: Null = "white",
+        per: Per | None = None,
+        progress: Progress = False,
     ) -> ChannelSignificance:
         """A list with `Decomposition.significance` for each channel."""
         found = significance(
-            self._modes, self._channels[0]._run.settings, {"runs": runs, "alpha": alpha, "null": null}, progress
+            self._modes, self._channels[0]._run.settings, {"runs": runs, "alpha": alpha, "null": null}, per, progress
         )
         return ChannelSignificance(found, self._labels)
 
@@ -129,9 +176,9 @@ class Channels(PerChannel[Decomposition], Tabular):
         """`Decomposition.features` of all channels in one table, whose column `channel` has names or positions."""
         return features([own._modes for own in self], self._labels, options)
 
-    def group_by(self, feature: Feature, split: float | None = None) -> dict[str, Array]:
+    def group_by(self, feature: Feature, split: float | None = None, *, per: Per | None = None) -> dict[str, Array]:
         """`Decomposition.group_by` for each channel. Each sum has the shape (..., samples)."""
-        found = [groups(modes, feature, split) for modes in self._modes]
+        found = [groups(modes, feature, split, per) for modes in self._modes]
         return {name: self._stacked([own[name] for own in found]) for name in found[0]}
 
     def denoised(self, **options: Unpack[DenoiseOptions]) -> Array:
@@ -141,13 +188,15 @@ class Channels(PerChannel[Decomposition], Tabular):
     def _stacked(self, signals: Sequence[Array]) -> Array:
         return stacked([own[None] for own in signals], self._shape, residue=True)[..., 0, :]
 
-    def cycles(self, imf: int | None = None, *, transform: Transform = "normalized") -> ChannelCycles:
+    def cycles(
+        self, imf: int | None = None, *, transform: Transform = "normalized", per: Per | None = None
+    ) -> ChannelCycles:
         """`Decomposition.cycles` for each channel, indexed like this."""
-        return ChannelCycles(cycles(self._modes, imf, transform), self._shape, self._names)
+        return ChannelCycles(cycles(self._modes, imf, transform, per), self._shape, self._names)
 
     def holospectrum(self, **options: Unpack[HolospectrumOptions]) -> ChannelHolospectra:
         """`Decomposition.holospectrum` for each channel, on one grid: indexed like this, and with `values` stacked."""
-        found = holospectra(self._modes, self._channels[0]._run.settings, options)
+        found = holospectra(self._modes, self._channels[0]._run, options)
         return ChannelHolospectra(found, self._shape, self._names)
 
     def to_frame(self) -> Any:
@@ -169,6 +218,9 @@ class Channels(PerChannel[Decomposition], Tabular):
         return _plot.imfs([own._drawn for own in self._named_channels], ax, figure, time_range)
 
     def _table(self) -> Table:
+        if len(self) == 0:
+            return Table("Channels, of which there are none")
+
         def between(numbers: set[int]) -> str:
             return f"{min(numbers)} to {max(numbers)}" if len(numbers) > 1 else str(min(numbers))
 

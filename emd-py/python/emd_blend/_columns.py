@@ -55,7 +55,7 @@ class Columns(Tabular):
             if isinstance(value, np.datetime64):
                 return str(np.datetime_as_string(value, "auto"))
             if not isinstance(value, float):
-                return shortened(value)
+                return "-" if value is None else shortened(value)
             return "-" if np.isnan(value) else rounded(value, 8 if name in ("start", "end") else 4)
 
         # The table leaves out its middle, so that is not formatted.

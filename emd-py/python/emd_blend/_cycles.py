@@ -13,6 +13,7 @@ from ._modes import Modes, Subject
 from ._per_channel import PerChannel
 from ._stats import summary
 from ._text import Table, Tabular, count
+from ._time import Per
 from ._warnings import warn
 
 _FIGURES = ("start", "duration", "amplitude", "rise_share", "crest_share")
@@ -31,11 +32,14 @@ class Cycles(Columns):
     def __init__(self, subject: Subject, imf: int, values: Array, figures: Array, waveform: Array | None) -> None:
         columns: dict[str, AnyArray] = dict(zip(_FIGURES, figures, strict=False))
         columns["start"] = figures[0] + (subject.timing.origin + subject.timing.lead)
+        columns["duration"] = figures[1] / subject.timing.per_size
         columns["well_formed"] = figures[-1] > 0
         total, good = count(figures.shape[1], "cycle"), np.count_nonzero(figures[-1])
         super().__init__(f"{total} in the IMF at index {imf}{subject.of}, {good} well formed", columns)
         self.imf, self._subject, self._values = imf, subject, values
         caption = f"The mean of {count(int(good), 'cycle')}{subject.of} by phase"
+        if waveform is not None:
+            waveform[-2:] *= subject.timing.per_size
         self.waveform = None if waveform is None else Columns(caption, dict(zip(_WAVEFORM, waveform, strict=True)))
 
     def to_frame(self) -> Any:
@@ -73,19 +77,20 @@ class ChannelCycles(PerChannel[Cycles], Tabular):
         return Table(f"Cycles of {count(len(self), 'channel')}", ["channel", "index", "cycles", "well formed"], rows)
 
 
-def cycles(channels: list[Modes], imf: int | None, transform: Transform) -> list[Cycles]:
+def cycles(channels: list[Modes], imf: int | None, transform: Transform, per: Per | None) -> list[Cycles]:
     """The cycles of each channel. One that lacks the IMF has none, unless all lack it."""
     most = max(len(modes.rows) - 1 for modes in channels)
     if imf is not None and not 0 <= operator.index(imf) < most:
         raise ValueError(f"invalid imf: there is none at index {imf}, as there are {most}")
     found = []
     for modes in channels:
+        subject = modes.subject.counted_per(per)
         core, imfs = modes.for_core(), len(modes.rows) - 1
         index = imf if imf is not None else int(np.argmax([own[3] for own in summary(modes).imfs] or [0]))
         if index < imfs:
             figures = _native.cycles(core, index, {"transform": transform})
-            found.append(Cycles(modes.subject, index, modes.rows[index], *figures))
+            found.append(Cycles(subject, index, modes.rows[index], *figures))
         else:
             warn(f"the decomposition{modes.subject.of} has {count(imfs, 'IMF')}, and gets no cycles")
-            found.append(Cycles(modes.subject, index, 0 * modes.rows[-1], np.empty((6, 0)), None))
+            found.append(Cycles(subject, index, 0 * modes.rows[-1], np.empty((6, 0)), None))
     return found

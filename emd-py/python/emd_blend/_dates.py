@@ -1,6 +1,7 @@
 """Dates and durations of any library as NumPy's, and as seconds that lose no digits."""
 
 import datetime
+import zoneinfo
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,33 @@ SECOND = np.timedelta64(1, "s")
 EPOCH = np.datetime64(0, "s")
 
 
+def _is_cftime(item: Any) -> bool:
+    return hasattr(item, "calendar") and hasattr(item, "daysinmonth")
+
+
+def _nearest_date(item: Any) -> Any:
+    """A date of cftime in our calendar. A month with more days than ours, such as 30 in February, is squeezed."""
+    month = np.datetime64(12 * (item.year - 1970) + item.month - 1, "M")
+    start, days = month.astype("M8[us]"), ((month + 1).astype("M8[D]") - month.astype("M8[D]")).astype(int)
+    seconds = 86400 * (item.day - 1) + 3600 * item.hour + 60 * item.minute + item.second
+    return start + np.timedelta64(round((1e6 * seconds + item.microsecond) * min(1, days / item.daysinmonth)), "us")
+
+
+def calendar_seconds(times: Any) -> Array | None:
+    """The seconds from the first of cftime's dates, by their own calendar. Other times give None."""
+    first = (
+        next(iter(np.asarray(times).flat), None) if getattr(getattr(times, "dtype", None), "kind", "O") == "O" else None
+    )
+    if not _is_cftime(first):
+        return None
+    elapsed, _ = stamps_of(times, elapsed=True)
+    return since(elapsed, elapsed[0])
+
+
 def _stamp(item: Any) -> Any:
     """One date or duration as NumPy's, in UTC if it has a zone. Anything else is None."""
+    if _is_cftime(item):
+        return _nearest_date(item)
     if hasattr(item, "to_timestamp"):
         item = item.to_timestamp()
     if isinstance(item, np.datetime64 | np.timedelta64):
@@ -26,13 +52,21 @@ def _stamp(item: Any) -> Any:
     return np.timedelta64(item) if isinstance(item, datetime.timedelta) else None
 
 
-def stamps_of(times: Any) -> tuple[AnyArray, datetime.tzinfo | None]:
-    """Times as an array, of datetime64 or timedelta64 if they are dates or durations, and their zone."""
+def stamps_of(times: Any, elapsed: bool = False) -> tuple[AnyArray, datetime.tzinfo | None]:
+    """Times as an array, of datetime64 or timedelta64 if they are dates or durations, and their zone.
+
+    Dates of cftime become the nearest of ours, or else the time that has `elapsed` in their calendar since 1970.
+    """
     dtype = getattr(times, "dtype", None)
     if hasattr(dtype, "freq"):
         times = getattr(times, "dt", times).to_timestamp()
     zone = getattr(dtype, "tz", None)
     array = np.asanyarray(times, dtype=None if zone is None else f"datetime64[{getattr(dtype, 'unit', 'ns')}]")
+    if getattr(dtype, "time_zone", None):
+        zone = zoneinfo.ZoneInfo(times.dtype.time_zone)
+    if elapsed and array.dtype.kind == "O" and array.size and all(map(_is_cftime, array.flat)):
+        epoch = array.flat[0].replace(year=1970, month=1, day=1, hour=0, minute=0, second=0, microsecond=0)
+        array = np.array([item - epoch for item in array.flat], "m8[us]").reshape(array.shape)
     if array.dtype.kind == "O" and array.size and _stamp(array.flat[0]) is not None:
         zone, stamps = getattr(array.flat[0], "tzinfo", None), [_stamp(item) for item in array.flat]
         if all(type(stamp) is type(stamps[0]) for stamp in stamps):

@@ -1,39 +1,64 @@
 """`emd`, and the native calls behind it."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from functools import lru_cache
-from typing import Any, Unpack, cast
+from typing import TYPE_CHECKING, Any, Unpack, cast
 
 import numpy as np
 
 from . import _native
-from ._arrays import Array, Sampling, joined
+from ._arrays import Array, joined
 from ._channels import Channels
-from ._decomposition import Decomposition, Run
-from ._input import MISSING_ADVICE, Missing, Signals, signals_of, without_gaps
+from ._decomposition import Decomposition
+from ._input import Missing, Signals, signals_of
+from ._keywords import suggest
 from ._modes import Signal, Subject
 from ._progress import Progress, reporting
-from ._settings import Settings, warn_of_unused
+from ._run import Run
+from ._settings import Method, Tuning, warn_of_unused
 from ._text import count
-from ._time import Timing, timing_of
+from ._time import timing_of
 from ._warnings import warn
+from ._work import Work, naming_bad_samples, refuse_bad_samples, warn_of_times, work_of
 
 _FLOAT = np.dtype(np.float64)
 # The channels whose warnings are each given.
 MOST_TOLD = 3
 
+if TYPE_CHECKING:
+
+    class _Result(Decomposition):
+        """A `Decomposition` or `Channels`. A type checker cannot tell which, as it does not count the axes of `x`."""
+
+        shape: tuple[int, ...]
+        names: list[Hashable] | None
+        loc: Any
+        iloc: Any
+
+        def __getitem__(self, key: Any) -> "_Result | Any": ...
+        def __iter__(self) -> Iterator[Decomposition]: ...
+        def __len__(self) -> int: ...
+
+else:
+    _Result = Decomposition
+
 
 def emd(
     x: Any,
     *,
+    method: Method | None = None,
+    imfs: int | None = None,
+    max_imfs: int | None = None,
     rate: float | None = None,
     times: Any = None,
+    even: bool = False,
+    uneven: bool = False,
     axis: Hashable = None,
     channel_axis: Hashable = None,
     missing: Missing | None = None,
     progress: Progress = False,
-    **settings: Unpack[Settings],
-) -> Decomposition | Any:
+    **tuning: Unpack[Tuning],
+) -> _Result | Any:
     """Splits a signal into intrinsic mode functions (IMFs), fastest first, and a residue.
 
     Returns a `Decomposition` if `x` has one axis. With more, each signal along `axis` is decomposed,
@@ -41,10 +66,13 @@ def emd(
 
     Parameters
     ----------
-    x : numbers in a list, an array, a `Recording`, or an object of pandas or xarray, whose index and names label
-        the result. Complex numbers are decomposed by "memd", as a signal of two channels.
+    x : numbers in a list, an array, a `Recording`, or an object of pandas, polars, xarray or MNE, whose dates and
+        names label the result.
+        Complex numbers are decomposed by "memd", as a signal of two channels.
     rate : samples per unit of time, by default 1. It sets the unit of periods and frequencies.
     times : the time of each sample, if they are uneven. Dates, periods and durations count in seconds.
+    even : take the `times` as evenly spaced, at their mean step
+    uneven : use them exactly, and without a warning, even where the command would take them as even
     axis : the axis of time, or a DataArray's name for it: by default the last, but the rows of a DataFrame
     channel_axis : the axis whose signals "memd" takes together. Along the other axes they stay apart.
     missing : what NaN and masked samples do: "refuse" (default), "skip" (default for a `Recording`), which
@@ -89,12 +117,37 @@ def emd(
     ValueError : for NaN, infinity, unordered times, or a setting out of range
     TypeError : for input that is not numbers, or an unknown setting
     """
-    is_plain = times is None and axis is None and channel_axis is None and missing is None and not progress
-    if is_plain and type(x) is np.ndarray and x.ndim == 1 and x.dtype is _FLOAT and x.flags.aligned:
-        if rate is None or type(rate) in (int, float):
-            return _decompose_array(x, rate, settings)
-    signals = signals_of(x, rate=rate, times=times, axis=axis, channel_axis=channel_axis, missing=missing)
-    channels = _decompose(signals, settings, progress)
+    settings = cast(dict[str, Any], tuning)
+    if method is not None:
+        settings["method"] = method
+    if imfs is not None:
+        settings["imfs"] = imfs
+    if max_imfs is not None:
+        settings["max_imfs"] = max_imfs
+    # The decorator `suggesting` would add to the time of a short signal.
+    try:
+        is_plain = times is None and axis is None and channel_axis is None and missing is None and not progress
+        if is_plain and type(x) is np.ndarray and x.ndim == 1 and x.dtype is _FLOAT and x.flags.aligned:
+            if rate is None or type(rate) in (int, float):
+                return _decompose_array(x, rate, settings)
+        signals = signals_of(
+            x,
+            rate=rate,
+            times=times,
+            axis=axis,
+            channel_axis=channel_axis,
+            missing=missing,
+            even=even,
+            uneven=uneven,
+            settings=settings,
+        )
+        work = work_of(signals, settings)
+        channels = _decompose(work, progress)
+    except TypeError as error:
+        suggest(error, emd)
+        raise
+    if times is not None and not uneven:
+        warn_of_times(work, bool(settings.get("causal")))
     if signals.shape:
         return Channels(channels, signals.shape, signals.names, signals.dimensions)
     channels[0]._dimensions = signals.dimensions
@@ -112,7 +165,7 @@ def _decompose_array(x: Array, rate: float | None, settings: Mapping[str, Any]) 
     try:
         (rows, run), has_unused = _native.decompose_one(x, cast(float, subject.timing.sampling), settings)
     except ValueError:
-        _refuse_bad_samples(Signals([Signal(x, subject)], ()))
+        refuse_bad_samples(Signals([Signal(x, subject)], ()))
         raise
     result = Decomposition._of(rows, subject, Run(**run, settings=settings))
     if has_unused:
@@ -132,90 +185,23 @@ def _warn_of_results(channels: Sequence[Decomposition], shape: tuple[int, ...]) 
         warn(f"there are warnings for {count(len(doubted) - MOST_TOLD, 'more channel')}: see result[index].warnings")
 
 
-def _sets(signals: Signals, method: str, is_complex: bool) -> list[list[int]]:
-    """The channels of each run of the core."""
-    joint = method == "memd"
-    if is_complex and not joint:
-        if method:
-            raise ValueError(f'complex x is decomposed by method="memd", not {method!r}: pass x.real and x.imag')
-        return [[place] for place in range(len(signals.channels))]
-    if joint and len({len(own.values) for own in signals.channels}) > 1:
-        raise ValueError('method="memd" needs channels of one rate: choose some with read(column=)')
-    if joint and signals.channel_axis is None and sum(length > 1 for length in signals.shape) > 1:
-        warn(
-            f'method="memd" takes all {len(signals.channels)} signals of x as one set, so epochs or windows leak into '
-            "each other: pass channel_axis to name the axis whose signals belong together"
-        )
-    return signals.sets(joint)
-
-
-def sifting_times(timing: Timing, settings: Mapping[str, Any]) -> Sampling:
-    """Even samples with gaps are sifted at their numbers, which are exact, unless masks need the unit of time."""
-    if timing.places is not None and settings.get("causal"):
-        return timing.take(timing.places)
-    sampling = timing.for_core
-    if timing.present is None or timing.rate is None or settings.get("method") == "mask":
-        return sampling
-    return timing.present.astype(float) if isinstance(sampling, np.ndarray) else sampling
-
-
-def _decompose(signals: Signals, given: Mapping[str, Any], progress: Progress) -> list[Decomposition]:
-    is_complex = signals.channels[0].values.dtype.kind == "c"
-    method = str(given.get("method") or "").lower()
-    if given.get("causal"):
+def _decompose(work: Work, progress: Progress) -> list[Decomposition]:
+    signals, settings = work.signals, work.settings
+    causal = bool(settings.get("causal"))
+    if causal:
         signals.check_causal()
-    sets = _sets(signals, method, is_complex)
-    settings = {**given, "method": "memd"} if is_complex else given
-    channels = [[signals.channels[place] for place in own] for own in sets]
-    if signals.skips:
-        channels = [without_gaps(own, method == "memd") for own in channels]
-    if method == "vmd":
-        _refuse_gaps(channels, 'missing="interpolate" fills them')
-
-    def parts(channel: Signal) -> list[tuple[Array, Sampling]]:
-        values, sampling = channel.subject.timing.take(channel.values), sifting_times(channel.subject.timing, settings)
-        return [(part, sampling) for part in ((values.real, values.imag) if is_complex else (values,))]
-
-    work = [[part for channel in own for part in parts(channel)] for own in channels]
-    try:
-        with reporting(progress, "sifting") as report:
-            found = iter(_native.decompose(work, settings, report))
-    except ValueError:
-        _refuse_bad_samples(signals)
-        raise
-    results = {}
-    for places, own in zip(sets, channels, strict=True):
-        for place, (_, subject) in zip(places, own, strict=True):
-            rows, run = next(found)
-            if is_complex:
-                rows = joined(rows, next(found)[0])
-            results[place] = Decomposition._of(subject.timing.put(rows), subject, Run(**run, settings=settings))
+    with naming_bad_samples(signals), reporting(progress, "sifting") as report:
+        found = iter(_native.decompose(work.inputs(causal), signals.skips, settings, report))
+    results, kept = {}, []
+    for place in work.order:
+        (rows, run), present = next(found)
+        if work.is_complex:
+            rows = joined(rows, next(found)[0][0])
+        subject = signals.channels[place].subject.with_present(present)
+        results[place] = Decomposition._of(subject.timing.put(rows), subject, Run(**run, settings=settings))
+        kept.append(present)
     ordered = [results[place] for place in range(len(results))]
+    work.warn_of_lost_samples(kept)
     warn_of_unused(settings)
     _warn_of_results(ordered, signals.shape)
     return ordered
-
-
-def _refuse_gaps(sets: Sequence[Sequence[Signal]], way_out: str) -> None:
-    """VMD cannot skip a sample between two others."""
-    for _, subject in (channel for own in sets for channel in own):
-        present = subject.timing.present
-        if present is not None and len(gaps := np.flatnonzero(np.diff(present) > 1)):
-            place = f"the sample at index {present[gaps[0]] + 1}{subject.of}"
-            raise ValueError(f'{place} is missing, and method="vmd" takes no gaps: {way_out}')
-
-
-def _refuse_bad_samples(signals: Signals) -> None:
-    """Names a sample that is not finite by its place in the caller's input, which the core does not know."""
-    for place, (values, subject) in zip(np.ndindex(signals.shape), signals.channels, strict=True):
-        bad = np.flatnonzero(np.isinf(values) if signals.skips else ~np.isfinite(values))
-        if len(bad) == 0:
-            continue
-        index, is_nan = subject.timing.index, np.isnan(values[bad[0]])
-        name = "" if subject.name is None else f" ({subject.name!r})"
-        channel = f"channel at index {', '.join(map(str, place))}{name}: " if len(signals.channels) > 1 else ""
-        label = f", at {index[bad[0]]}" if index is not None and subject.timing.stamps is not None else ""
-        value = "NaN" if is_nan else values[bad[0]]
-        raise ValueError(
-            f"{channel}the sample at index {bad[0]} is {value}{label}{MISSING_ADVICE * bool(is_nan)}"
-        ) from None

@@ -1,9 +1,9 @@
 """The result of `emd` for one signal. Each analysis is a module of its own, which takes `Modes`."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import cached_property
-from itertools import repeat
 from typing import Any, Literal, Self, Unpack
 
 import numpy as np
@@ -18,32 +18,20 @@ from ._features import Feature, FeatureOptions, features, groups
 from ._holospectrum import Holospectrum, HolospectrumOptions, holospectra
 from ._input import without_gaps
 from ._instantaneous import Instantaneous, Transform, instantaneous
+from ._keywords import suggesting
 from ._modes import Modes, Signal, Subject, row_names
 from ._progress import Progress
+from ._run import Run as Run  # Pickles of version 0.1.0 look for it here.
+from ._run import records_of
 from ._settings import with_defaults
 from ._significance import Null, Significance, significance
 from ._spectrum import Spectrum, SpectrumOptions, spectra
 from ._stats import ImfStats, Stats, Summary, summary
-from ._text import Table, Tabular, count, share
-from ._time import Timing, timing_of
+from ._text import Table, Tabular, count, listed, share
+from ._time import Per, Timing, timing_of
 
 
-# Pickles name this class and its fields. A new field needs a default.
-@dataclass(eq=False)
-class Run:
-    """What only the run that made a decomposition can know. `_native.decompose` gives all but the settings."""
-
-    # The sifts and the stop reason of each IMF.
-    stops: Sequence[tuple[int, str]]
-    masks: Sequence[float] = ()
-    settings: Mapping[str, Any] = field(default_factory=dict)
-    roles: Sequence[str] = ()
-    # At the samples that are present.
-    spread: Array | None = None
-    warnings: Sequence[str] = ()
-    centres: Sequence[float] = ()
-
-
+@suggesting
 class Decomposition(Tabular):
     """The IMFs of one signal, fastest first, and its residue. Together they sum to the signal.
 
@@ -61,13 +49,15 @@ class Decomposition(Tabular):
     ) -> None:
         if missing not in ("refuse", "skip"):
             raise ValueError(f"invalid missing: {missing!r} is not one of refuse, skip")
+        _refuse_several_channels(rows)
         array = number_array(rows, "rows", gaps=missing == "skip")
         if array.ndim != 2:
             raise ValueError(f"rows must have two axes, but has the shape {array.shape}")
         subject = Subject(timing_of(array.shape[1], rate, times))
         if missing == "skip" and len(array):
-            [(_, subject)] = without_gaps([Signal(array[-1], subject)], joint=False)
-        self._modes, self._dimensions = Modes(array, subject), None
+            subject = without_gaps(Signal(array[-1], subject)).subject
+        self._rows, self._subject, self._dimensions = array, subject, None
+        self._summary = summary(Modes(array, subject))
         self._run = Run([(0, "unknown")] * len(self._summary.imfs))
 
     _dimensions: _frames.Dimensions | None
@@ -75,7 +65,7 @@ class Decomposition(Tabular):
     @classmethod
     def _of(cls, rows: AnyArray, subject: Subject, run: Run, dimensions: _frames.Dimensions | None = None) -> Self:
         made = cls.__new__(cls)
-        made._modes, made._run, made._dimensions = Modes(rows, subject), run, dimensions
+        made._rows, made._subject, made._run, made._dimensions = rows, subject, run, dimensions
         return made
 
     @classmethod
@@ -90,20 +80,28 @@ class Decomposition(Tabular):
         """Opens a pickle of version 0.1.0, which has only the settings that were given."""
         settings = {**settings, "ends": settings.get("ends") or "extrapolate"}
         unit = "samples" if not isinstance(sampling, np.ndarray) and sampling == 1 else None
-        return cls._of(rows, Subject(Timing(sampling, rows.shape[1], unit=unit)), Run(stops, masks, settings))
+        return cls._of(
+            rows, Subject(Timing(sampling, rows.shape[1], unit=unit)), Run(records_of(stops, (), masks), settings)
+        )
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Users store this: a later release must still take these arguments.
         run = replace(self._run, settings=with_defaults(self._run.settings))
-        return self._of, (*self._modes, run, self._dimensions)
+        return self._of, (self._rows, self._subject, run, self._dimensions)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> AnyArray:
         return as_asked(self.rows, dtype, copy)
 
+    @cached_property
+    def _modes(self) -> Modes:
+        """What an analysis takes."""
+        roles = tuple(imf.role for imf in self._run.imfs)
+        return Modes(self._rows, replace(self._subject, roles=roles) if any(roles) else self._subject)
+
     @property
     def rows(self) -> Array:
         """The IMFs, and the residue as the last row: shape (K + 1, samples). Missing samples are NaN."""
-        return self._modes.rows
+        return self._rows
 
     @property
     def imfs(self) -> Array:
@@ -118,32 +116,32 @@ class Decomposition(Tabular):
     @property
     def real(self) -> Self:
         """The decomposition of the real part of a complex signal."""
-        return self._of(self.rows.real, self._modes.subject, self._run, self._dimensions)
+        return self._of(self.rows.real, self._subject, self._run, self._dimensions)
 
     @property
     def imag(self) -> Self:
         """The decomposition of the imaginary part of a complex signal."""
-        return self._of(self.rows.imag, self._modes.subject, self._run, self._dimensions)
+        return self._of(self.rows.imag, self._subject, self._run, self._dimensions)
 
     @property
     def name(self) -> Any:
         """The name of the Series, column or channel, or None."""
-        return self._modes.subject.name
+        return self._subject.name
 
     @property
     def unit(self) -> str | None:
         """The unit of the values, if a file or a DataArray states one."""
-        return self._modes.subject.unit
+        return self._subject.unit
 
     @property
     def rate(self) -> float | None:
         """The samples per unit of time, or None if each has its own time."""
-        return self._modes.subject.timing.rate
+        return self._subject.timing.rate
 
     @property
     def times(self) -> Array:
         """The time of each sample. With a `rate` they start at 0, and dates are seconds since 1970."""
-        return self._modes.subject.timing.times
+        return self._subject.timing.times
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -153,17 +151,17 @@ class Decomposition(Tabular):
     @property
     def mask_frequencies(self) -> list[float]:
         """The frequency of each IMF's mask. It is empty for other methods."""
-        return list(self._run.masks)
+        return [imf.mask_frequency for imf in self._run.imfs if imf.mask_frequency is not None]
 
     @property
     def centre_frequencies(self) -> list[float]:
         """The frequency about which "vmd" gathered each IMF. It is empty for other methods."""
-        return list(self._run.centres)
+        return [imf.centre_frequency for imf in self._run.imfs if imf.centre_frequency is not None]
 
     @property
     def spread(self) -> Array | None:
         """The standard deviation of each IMF over an ensemble's trials, shaped like `imfs`. It needs `spread=True`."""
-        return None if self._run.spread is None else self._modes.subject.timing.put(self._run.spread)
+        return None if self._run.spread is None else self._subject.timing.put(self._run.spread)
 
     @property
     def warnings(self) -> list[str]:
@@ -187,10 +185,11 @@ class Decomposition(Tabular):
     @property
     def stats(self) -> Stats:
         """A list with the figures of each IMF, which are computed on first use. It has `to_frame()`."""
-        run = self._run
-        parts = zip(run.stops, self._summary.imfs, run.roles or repeat(None), run.centres or repeat(None), strict=False)
-        imfs = (ImfStats(n, why, *figures, role, centre) for (n, why), figures, role, centre in parts)
-        return Stats(imfs, self._modes.subject)
+        pairs = zip(self._run.imfs, self._summary.imfs, strict=True)
+        imfs = (
+            ImfStats(imf.sifts, imf.stop_reason, *figures, imf.role, imf.centre_frequency) for imf, figures in pairs
+        )
+        return Stats(imfs, self._subject)
 
     @property
     def residue_energy_share(self) -> float:
@@ -224,22 +223,27 @@ class Decomposition(Tabular):
     def _sum(self, chosen: list[int], wanted: bool) -> Array:
         if self.rows.dtype.kind == "c":
             return joined(self.real._sum(chosen, wanted), self.imag._sum(chosen, wanted))
-        return self._modes.subject.timing.put(_native.sum_rows(self._modes.for_core()[0], chosen, wanted))
+        return self._subject.timing.put(_native.sum_rows(self._modes.for_core()[0], chosen, wanted))
 
-    def instantaneous(self, *, transform: Transform = "normalized", threads: int | None = None) -> Instantaneous:
+    def instantaneous(
+        self, *, transform: Transform = "normalized", per: Per | None = None, threads: int | None = None
+    ) -> Instantaneous:
         """The instantaneous amplitude, frequency and phase of each IMF.
 
         The "normalized" Hilbert transform gives no negative frequencies and calm ends. "analytic" is
         the FFT's analytic signal, as `scipy.signal.hilbert` gives it.
+
+        `per` is the unit of time in frequencies and periods, here and in the other analyses: "second", "minute",
+        "hour", "day" or "year". A `rate` without dates is then taken to be in hertz.
         """
-        return instantaneous(self._modes, transform, threads)
+        return instantaneous(self._modes, transform, per, threads)
 
     def spectrum(self, **options: Unpack[SpectrumOptions]) -> Spectrum:
         """The Hilbert spectrum and the marginal spectrum.
 
         Parameters
         ----------
-        transform, threads : as for `instantaneous`
+        transform, per, threads : as for `instantaneous`
         bins : "log" (default) or "linear"
         weight : "amplitude" (default) or "energy"
         smoothing : the cycles over which frequency is averaged, by default 2; 0 gives the classic spectrum
@@ -250,38 +254,45 @@ class Decomposition(Tabular):
         return spectra([self._modes], options)[0]
 
     def significance(
-        self, *, runs: int | None = None, alpha: float | None = None, null: Null = "white", progress: Progress = False
+        self,
+        *,
+        runs: int | None = None,
+        alpha: float | None = None,
+        null: Null = "white",
+        per: Per | None = None,
+        progress: Progress = False,
     ) -> Significance:
         """Tests each IMF against `runs` records of noise (by default 199), sifted with the same settings.
 
         `null` is "white", or "red" for an AR(1) process that is fitted to the signal.
         `alpha` is the false alarm rate for each IMF, by default 0.05. The list has `plot()` and `to_frame()`.
         """
-        return significance([self._modes], self._run.settings, {"runs": runs, "alpha": alpha, "null": null}, progress)[
-            0
-        ]
+        options = {"runs": runs, "alpha": alpha, "null": null}
+        return significance([self._modes], self._run.settings, options, per, progress)[0]
 
     def features(self, **options: Unpack[FeatureOptions]) -> Columns:
         """A table with a row for each IMF, or for each window and IMF. What is not defined is NaN.
 
         The features are energy_share, rms, mean_period, mean_frequency, frequency_spread, kurtosis (3 for
-        Gaussian noise), correlation (with the signal), sample_entropy and permutation_entropy.
+        Gaussian noise), correlation (with the signal), sample_entropy and permutation_entropy. If the method
+        tells ridges from background, the last column is `role`.
 
         Parameters
         ----------
         window, hop : in samples. Windows are cut from the IMFs of the whole record, by default side by side.
         only : the features to measure, by default all
+        per : as for `instantaneous`
         threads, progress : as in `emd`
         """
         return features([self._modes], None, options)
 
-    def group_by(self, feature: Feature, split: float | None = None) -> dict[str, Array]:
+    def group_by(self, feature: Feature, split: float | None = None, *, per: Per | None = None) -> dict[str, Array]:
         """The sums of the IMFs on either side of a value of a feature, and the residue.
 
         They are "fast", "slow" and "trend" for the period, the mean frequency and the entropies, and otherwise
         "high", "low" and "trend". The default `split` is the one that parts the IMFs best.
         """
-        return groups(self._modes, feature, split)
+        return groups(self._modes, feature, split, per)
 
     def denoised(self, **options: Unpack[DenoiseOptions]) -> Array:
         """The signal without its white noise, by interval thresholding. It needs no parameter.
@@ -295,35 +306,35 @@ class Decomposition(Tabular):
         """
         return denoised([self._modes], self._run.settings, options)[0]
 
-    def cycles(self, imf: int | None = None, *, transform: Transform = "normalized") -> Cycles:
+    def cycles(self, imf: int | None = None, *, transform: Transform = "normalized", per: Per | None = None) -> Cycles:
         """A table of the single cycles of an IMF, counted from 0, and their mean shape. The default IMF has the
         most energy.
         """
-        return cycles([self._modes], imf, transform)[0]
+        return cycles([self._modes], imf, transform, per)[0]
 
     def holospectrum(self, **options: Unpack[HolospectrumOptions]) -> Holospectrum:
         """Sifts the amplitude of each IMF again, and gives energy by carrier and modulation frequency.
 
         Parameters
         ----------
-        transform, bins, smoothing : as for `spectrum`
+        transform, per, bins, smoothing : as for `spectrum`
         carrier_bins, modulation_bins : the size of the grid, by default 100 by 100
         min_carrier, max_carrier, min_modulation, max_modulation : its edges, by default those of the record
         progress : as in `emd`
         """
-        return holospectra([self._modes], self._run.settings, options)[0]
+        return holospectra([self._modes], self._run, options)[0]
 
     def to_frame(self) -> Any:
         """A pandas DataFrame on the input's index, with the columns `imf1`, `imf2`, ... and `residue`.
 
         The columns of a named signal start with its name, as the command's do: `NAME.imf1`.
         """
-        subject = self._modes.subject
+        subject = self._subject
         return _frames.frame(subject.timing, [subject.column(row) for row in row_names(len(self.rows))], self.rows)
 
     def to_xarray(self) -> Any:
         """A DataArray with the input's coordinates, and the dimension "imf" before that of time."""
-        subject = self._modes.subject
+        subject = self._subject
         plain = {"name": subject.name, "attrs": {"units": subject.unit} if subject.unit else {}}
         like = self._dimensions or _frames.dimensions(subject.timing, (), None)._replace(**plain)  # type: ignore[arg-type]
         return _frames.data_array(self.rows, like)
@@ -347,10 +358,10 @@ class Decomposition(Tabular):
 
     def _named(self, name: Any) -> Self:
         """The same under another name."""
-        return self._of(self.rows, replace(self._modes.subject, name=name), self._run, self._dimensions)
+        return self._of(self.rows, replace(self._subject, name=name), self._run, self._dimensions)
 
     def _table(self) -> Table:
-        subject, (_, header, rows, _) = self._modes.subject, self.stats._table()
+        subject, (_, header, rows, _) = self._subject, self.stats._table()
         present = subject.timing.present
         gaps = "" if present is None else f" ({subject.timing.count - len(present)} missing)"
         samples, imfs = count(self.rows.shape[1], "sample"), count(len(self.imfs), "IMF")
@@ -362,8 +373,22 @@ class Decomposition(Tabular):
     def _doubts(self) -> list[str]:
         doubts = [f"warning: {warning}" for warning in self._run.warnings]
         if self.rows.dtype.kind != "c" and self.mode_mixing is not None:
-            cure = "" if self._run.roles else '; method="auto" keeps it in one'
+            cure = f"; {self._run.mixing_cure} keeps it in one" if self._run.mixing_cure else ""
             doubts.append(
                 "note: an oscillation is split between the IMFs at index {} and {}".format(*self.mode_mixing) + cure
             )
         return doubts
+
+
+def _refuse_several_channels(rows: Any) -> None:
+    """Rows of a recording or a frame show by their names if they are the saved IMFs of more than one channel."""
+    labels = getattr(rows, "index" if hasattr(rows, "iloc") else "names", None)
+    found = (
+        re.fullmatch(r"(.*)\.(imf\d+|residue)", str(label), re.DOTALL) for label in ([] if labels is None else labels)
+    )
+    channels = dict.fromkeys(repr(own[1]) for own in found if own)
+    if len(channels) > 1:
+        raise ValueError(
+            f"the rows are those of {len(channels)} channels, {listed(channels)}, but a Decomposition is of one: "
+            "read_saved(path) gives each its own"
+        )

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ._arrays import AnyArray
-from ._dates import durations
+from ._dates import durations, stamps_of
 from ._modes import row_names
 from ._time import Timing
 
@@ -24,12 +24,19 @@ def index_of(timing: Timing) -> Any:
     """The index that came with the samples, or else one of their dates or times."""
     pandas = need("pandas", "to_frame")
     if timing.index is not None:
-        return timing.index
+        # A column of polars becomes an index.
+        return timing.index if hasattr(timing.index, "get_loc") else _dates_as_index(timing.index)
     if timing.unit == "samples" and timing.rate == 1 and timing.origin == 0:
         return pandas.RangeIndex(timing.count, name=timing.name)
     name = "time" if timing.name is None else timing.name
     index = pandas.Index(timing.times if timing.stamps is None else timing.stamps, name=name)
     return index if timing.zone is None else index.tz_localize("UTC").tz_convert(timing.zone)
+
+
+def _dates_as_index(column: Any) -> Any:
+    stamps, zone = stamps_of(column)
+    index = need("pandas", "to_frame").Index(stamps, name=column.name)
+    return index if zone is None else index.tz_localize("UTC").tz_convert(zone)
 
 
 def frame(timing: Timing, names: Sequence[Hashable], rows: AnyArray) -> Any:
@@ -55,7 +62,11 @@ def imf_table(columns: Mapping[str, Sequence[Any]], period: str, timing: Timing)
     """A DataFrame with a row for each IMF. With dates, `duration` repeats the column `period` as a Timedelta."""
     table = need("pandas", "to_frame").DataFrame(columns).rename_axis("imf").astype({period: float})
     if timing.is_calendar:
-        table.insert(table.columns.get_loc(period) + 1, "duration", durations(table[period].to_numpy() * timing.scale))
+        table.insert(
+            table.columns.get_loc(period) + 1,
+            "duration",
+            durations(table[period].to_numpy() * timing.per_size * timing.scale),
+        )
     return table
 
 
@@ -68,6 +79,13 @@ class Dimensions(NamedTuple):
     coords: Any
     name: Hashable
     attrs: dict[Any, Any]
+
+    def chosen(self, key: tuple[Any, ...]) -> "Dimensions":
+        """What is left when the other dimensions are indexed by positions and slices."""
+        places = dict(zip(self.others, key, strict=False))
+        others = tuple(dim for dim in self.others if isinstance(places.get(dim, slice(None)), slice))
+        coords = self.coords.to_dataset().isel(places, missing_dims="ignore").coords if self.coords else self.coords
+        return self._replace(others=others, coords=coords)
 
 
 def data_array(rows: AnyArray, like: Dimensions) -> Any:
@@ -88,5 +106,6 @@ def dimensions(timing: Timing, shape: tuple[int, ...], names: Sequence[Hashable]
     time = "time" if index.name is None else index.name
     coords = {time: (time, index)}
     if names is not None:
+        others = (*others[:-1], "channel")
         coords["channel"] = ("channel", np.fromiter(names, object))
     return Dimensions(others, time, coords, None, {})

@@ -1,6 +1,6 @@
 """The holospectrum."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal, TypedDict
@@ -13,13 +13,15 @@ from ._instantaneous import Transform
 from ._modes import Labelled, Modes, Subject
 from ._per_channel import PerChannel
 from ._progress import Progress, reporting
+from ._run import Run
 from ._text import Table, Tabular, count, rounded
-from ._time import Timing
+from ._time import Per, Timing
 from ._warnings import warn
 
 
 class HolospectrumOptions(TypedDict, total=False):
     transform: Transform
+    per: Per | None
     bins: Literal["log", "linear"]
     smoothing: float
     carrier_bins: int
@@ -105,13 +107,24 @@ class ChannelHolospectra(PerChannel[Holospectrum], Tabular):
         return Table.of_channels(f"Holospectra of {count(len(self), 'channel')}", self._labels, self._channels)
 
 
-def holospectra(
-    channels: Sequence[Modes], settings: Mapping[str, Any], options: HolospectrumOptions
-) -> list[Holospectrum]:
-    keywords = {name: value for name, value in options.items() if name != "progress"}
+def holospectra(channels: Sequence[Modes], run: Run, options: HolospectrumOptions) -> list[Holospectrum]:
+    keywords: dict[str, Any] = {name: value for name, value in options.items() if name not in ("per", "progress")}
+    subjects = [modes.subject.counted_per(options.get("per")) for modes in channels]
+    size = subjects[0].timing.per_size
+    if options.get("per"):
+        limits = ("min_carrier", "max_carrier", "min_modulation", "max_modulation")
+        keywords |= {name: keywords[name] / size for name in limits if keywords.get(name) is not None}
     with reporting(options.get("progress", False), "holospectrum") as report:
-        found = _native.holospectra([modes.for_core() for modes in channels], settings, keywords, report)
+        found = _native.holospectra([modes.for_core() for modes in channels], run.settings, keywords, report)
     if any(mixed for *_, mixed in found):
-        warn('two IMFs share an oscillation, which shows as slow modulation: method="auto" may part them')
-    bins, pairs = (options.get("bins") or "log").lower(), zip(channels, found, strict=True)
-    return [Holospectrum(values, *axes, bins)._about(modes.subject) for modes, (values, axes, _) in pairs]
+        cure = (
+            f": {run.mixing_cure} may part them" if run.mixing_cure and not any(own.roles for own in subjects) else ""
+        )
+        warn(f"two IMFs share an oscillation, which shows as slow modulation{cure}")
+    bins, spectra = (options.get("bins") or "log").lower(), []
+    for subject, (values, axes, _) in zip(subjects, found, strict=True):
+        carriers, carrier_edges, modulations, modulation_edges = (axis * size for axis in axes)
+        spectra.append(
+            Holospectrum(values, carriers, carrier_edges, modulations, modulation_edges, bins)._about(subject)
+        )
+    return spectra

@@ -1,18 +1,20 @@
 """From whatever a caller passes as `x` to signals with their times and labels."""
 
 import operator
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, get_args
 
 import numpy as np
 
-from ._arrays import number_array
+from . import _native
+from ._arrays import joined, number_array
 from ._frames import Dimensions
 from ._modes import Signal, Subject
 from ._recording import Recording
+from ._sources import Source, dimensions_of, source_of
 from ._text import count
-from ._time import timing_of
+from ._time import Timing, spaced, timing_of
 from ._warnings import warn
 
 Missing = Literal["refuse", "skip", "interpolate"]
@@ -85,23 +87,29 @@ def signals_of(
     axis: Hashable = None,
     channel_axis: Hashable = None,
     missing: Missing | None = None,
+    even: bool = False,
+    uneven: bool = False,
+    settings: Mapping[str, Any] | None = None,
 ) -> Signals:
-    """The channels of a list, an array, a recording, or an object of pandas or xarray. Float64 is not copied."""
+    """The channels of a list, an array, a recording, or an object of another package. Float64 is not copied."""
     if missing is not None and missing not in get_args(Missing):
         raise ValueError(f"invalid missing: {missing!r} is not one of {', '.join(get_args(Missing))}")
+    if even and uneven:
+        raise ValueError("give even or uneven, not both")
+    needs_even = times is not None and not uneven and _native.method_needs(settings or {})[1]
     if isinstance(x, Recording):
-        return _treated(_recorded(x, rate, times, axis, channel_axis), missing or "skip")
-    values = number_array(x, "x", gaps=missing in ("skip", "interpolate"), advice=MISSING_ADVICE)
+        return _treated(_spaced(_recorded(x, rate, times, axis, channel_axis), even, needs_even), missing or "skip")
+    source = source_of(x)
+    values = number_array(source.values, "x", gaps=missing in ("skip", "interpolate"), advice=MISSING_ADVICE)
     if values.ndim == 0:
         raise TypeError(f"x must be a sequence of samples, not {x!r}")
-    # A frame's columns are its attributes too, so its type is asked.
-    is_frame = values.ndim == 2 and not hasattr(type(x), "dims") and hasattr(x, "columns")
-    dims = tuple(x.dims) if hasattr(type(x), "dims") else ("index", "columns") * is_frame
+    dims = source.dims
     across = None if channel_axis is None else _axis_number(channel_axis, "channel_axis", dims, values.ndim)
     if axis is not None:
         along = _axis_number(axis, "axis", dims, values.ndim)
-    elif is_frame:
-        along = int(across == 0)
+    elif source.time_axis is not None:
+        # The rows of a frame can be its channels.
+        along = 1 if across == source.time_axis == 0 else source.time_axis
     else:
         along = _usual_axis(values.shape, dims, across) if values.ndim > 1 and values.size else values.ndim - 1
     if across == along:
@@ -110,15 +118,17 @@ def signals_of(
         values = np.moveaxis(values, along, -1)
     shape = values.shape[:-1]
     if 0 in shape:
-        raise ValueError(f"x holds no signal, as its shape is {np.shape(x)}")
+        raise ValueError(f"x holds no signal, as its shape is {np.shape(source.values)}")
 
-    index, names, name, unit, dimensions = _labels(x, dims, is_frame, along)
-    whole = Subject(timing_of(values.shape[-1], rate, times, index), name, unit)
-    channels = [Signal(values[place], whole) for place in np.ndindex(shape)] if shape else [Signal(values, whole)]
+    dimensions, (names, units) = dimensions_of(x, along), _names(source, along)
+    name = None if shape else source.name
+    whole = Subject(_timing(source, along, values.shape[-1], rate, times), name, source.unit)
+    subjects = [whole]
     if names is not None:
-        channels = [Signal(own.values, replace(whole, name=name)) for own, name in zip(channels, names, strict=True)]
+        subjects = [replace(whole, name=name, unit=unit) for name, unit in zip(names, units, strict=True)]
+    channels = [Signal(values[place], subjects[place[-1] if names else 0]) for place in np.ndindex(shape)]
     across = None if across is None else across - (across > along)
-    return _treated(Signals(channels, shape, across, names, dimensions), missing or "refuse")
+    return _treated(_spaced(Signals(channels, shape, across, names, dimensions), even, needs_even), missing or "refuse")
 
 
 def _recorded(recording: Recording, rate: float | None, times: Any, axis: Hashable, channel_axis: Hashable) -> Signals:
@@ -135,6 +145,15 @@ def _recorded(recording: Recording, rate: float | None, times: Any, axis: Hashab
     return Signals(channels, shape, names=list(recording.names) if shape else None, is_filled=recording._is_filled)
 
 
+def _spaced(signals: Signals, even: bool, needs_even: bool) -> Signals:
+    """The signals with a rate in place of times that are declared `even`, or that count as even and must be."""
+    if not (even or needs_even):
+        return signals
+    timings = {own: spaced(own, even, needs_even) for own in {subject.timing for _, subject in signals.channels}}
+    channels = [Signal(values, replace(own, timing=timings[own.timing])) for values, own in signals.channels]
+    return replace(signals, channels=channels)
+
+
 def _treated(signals: Signals, missing: Missing) -> Signals:
     if missing == "refuse":
         return signals
@@ -145,63 +164,42 @@ def _treated(signals: Signals, missing: Missing) -> Signals:
     return replace(signals, skips=True)
 
 
-def _labels(
-    x: Any, dims: Sequence[Hashable], is_frame: bool, along: int
-) -> tuple[Any, list[Hashable] | None, Hashable, str | None, Dimensions | None]:
-    """The index of time, the channels' names, the name and unit of the whole, and a DataArray's dimensions."""
-    if dims and not is_frame:
-        others, indexes = tuple(dim for dim in dims if dim != dims[along]), getattr(x, "indexes", {})
-        names = list(indexes[others[0]]) if len(others) == 1 and others[0] in indexes else None
-        name, unit = getattr(x, "name", None), x.attrs.get("units")
-        coords = x.coords.to_dataset().coords if hasattr(x, "coords") else {}
-        dimensions = Dimensions(others, dims[along], coords, name, dict(x.attrs))
-        return indexes.get(dims[along]), names, None if others else name, unit and str(unit), dimensions
-    if hasattr(type(x), "iloc"):
-        if is_frame:
-            return x.axes[along], list(x.axes[1 - along]), None, None, None
-        return x.index, None, x.name, None, None
-    return None, list(x.columns) if is_frame and along == 0 else None, None, None, None
+def _timing(source: Source, along: int, count: int, rate: float | None, times: Any) -> Timing:
+    if source.clock is not None and along == source.time_axis and rate is None and times is None:
+        return Timing(float(source.clock[0]), count, source.clock[1], "s")
+    labels = source.labels[along] if source.labels else None
+    # A bare list, such as one of the names of columns, is no index.
+    return timing_of(count, rate, times, labels if hasattr(labels, "dtype") else None)
+
+
+def _names(source: Source, along: int) -> tuple[list[Hashable] | None, Sequence[str | None]]:
+    """The names of the channels along the last axis but that of time, if it alone has any, and their units."""
+    others = [labels for axis, labels in enumerate(source.labels) if axis != along]
+    is_named = len(others) == 1 or source.clock is not None
+    if not is_named or others[-1] is None:
+        return None, []
+    return list(others[-1]), source.units or [source.unit] * len(others[-1])
 
 
 def interpolated(signal: Signal) -> Signal:
     """The signal with a straight line across each gap. Gaps at the ends take the nearest value."""
-    values, timing = signal.values, signal.subject.timing
+    values, sampling = signal.values, signal.subject.timing.sampling
     absent = np.isnan(values)
-    present, gaps = np.flatnonzero(~absent), np.flatnonzero(absent)
-    places = np.arange(len(values), dtype=float) if timing.rate is not None else timing.elapsed
-    if len(present) == 0 or len(gaps) == 0 or len(places) != len(values):
+    if not absent.any():
         return signal
-    after = np.searchsorted(present, gaps)
-    left, right = present[np.maximum(after - 1, 0)], present[np.minimum(after, len(present) - 1)]
-    filled = values.copy()
-    with np.errstate(all="ignore"):
-        part = (places[gaps] - places[left]) / (places[right] - places[left])
-        line = (1 - part) * values[left] + part * values[right]
-    filled[gaps] = np.where(values[left] == values[right], values[left], line)
-    return Signal(filled, signal.subject)
+    if values.dtype.kind != "c":
+        return Signal(_native.interpolated(values, sampling), signal.subject)
+    real, imag = (_native.interpolated(np.where(absent, np.nan, part), sampling) for part in (values.real, values.imag))
+    return Signal(joined(real, imag), signal.subject)
 
 
-def without_gaps(channels: Sequence[Signal], joint: bool) -> list[Signal]:
-    """The channels, with a timing that knows which samples are present: if `joint`, in all of them."""
-    absent = [np.isnan(channel.values) for channel in channels]
-    if joint and len(channels) > 1:
-        shared = np.logical_or.reduce(absent)
-        if shared.all():
-            raise ValueError('method="memd" needs times at which every channel has a sample: see missing="interpolate"')
-        if any((own != shared).any() for own in absent):
-            lost = count(int(shared.sum()), "sample")
-            warn(f'method="memd" leaves out {lost} at which a channel is missing, in all channels')
-        absent = [shared] * len(channels)
-    marked = []
-    for place, ((values, subject), own) in enumerate(zip(channels, absent, strict=True)):
-        if own.any():
-            if own.all():
-                name = "x" if len(channels) == 1 else f"channel {place if subject.name is None else subject.name!r}"
-                raise ValueError(f"every sample of {name} is missing")
-            if subject.timing.rate is None and len(subject.timing.elapsed) != len(values):
-                raise ValueError(
-                    f"expected {len(values)} times, one for each sample, not {len(subject.timing.elapsed)}"
-                )
-            subject = replace(subject, timing=replace(subject.timing, present=np.flatnonzero(~own)))
-        marked.append(Signal(values, subject))
-    return marked
+def without_gaps(signal: Signal) -> Signal:
+    """The signal, with a timing that knows which samples are present."""
+    absent, timing = np.isnan(signal.values), signal.subject.timing
+    if not absent.any():
+        return signal
+    if absent.all():
+        raise ValueError("every sample of x is missing")
+    if len(timing.elapsed) != len(absent):
+        raise ValueError(f"expected {len(absent)} times, one for each sample, not {len(timing.elapsed)}")
+    return Signal(signal.values, signal.subject.with_present(np.flatnonzero(~absent)))

@@ -11,7 +11,7 @@ from ._arrays import Array, stacked
 from ._modes import Labelled, Modes, Subject
 from ._per_channel import PerChannel
 from ._text import Table, Tabular, count, rounded
-from ._time import timing_of
+from ._time import Per, timing_of
 from ._warnings import warn
 
 Transform = Literal["normalized", "analytic"]
@@ -88,8 +88,11 @@ class ChannelInstantaneous(PerChannel[Instantaneous], Tabular):
         return Table.of_channels(caption, self._labels, self._channels)
 
 
-def instantaneous(modes: Modes, transform: Transform, threads: int | None) -> Instantaneous:
+def instantaneous(modes: Modes, transform: Transform, per: Per | None, threads: int | None) -> Instantaneous:
+    subject = modes.subject.counted_per(per)
+    size = subject.timing.per_size
     found = _native.instantaneous(*modes.for_core(), {"transform": transform, "threads": threads})
     if len(modes.rows) == 1:
         warn(f"the decomposition{modes.subject.of} has no IMFs")
-    return Instantaneous(*map(modes.subject.timing.put, found))._about(modes.subject)
+    found[1] *= size
+    return Instantaneous(*map(subject.timing.put, found))._about(subject)

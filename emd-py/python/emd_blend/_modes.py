@@ -1,10 +1,10 @@
 """One channel's rows with their labels: what every analysis starts from."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
-from ._arrays import AnyArray, Array, Sampling
+from ._arrays import AnyArray, Array, Indexes, Sampling
 from ._text import shortened
 from ._time import Timing
 
@@ -19,6 +19,19 @@ class Subject:
     timing: Timing
     name: Hashable = None
     unit: str | None = None
+    # The role of each IMF, if its method tells ridges from background.
+    roles: tuple[str | None, ...] = ()
+
+    def role(self, imf: int) -> str | None:
+        return self.roles[imf] if imf < len(self.roles) else None
+
+    def counted_per(self, per: str | None) -> Self:
+        """The same, for an analysis whose frequencies are in cycles `per` a unit."""
+        return self if per is None else replace(self, timing=self.timing.counted_per(per))
+
+    def with_present(self, present: Indexes | None) -> Self:
+        """The same, with only these samples present, or else all."""
+        return self if present is None else replace(self, timing=replace(self.timing, present=present))
 
     @property
     def of(self) -> str:

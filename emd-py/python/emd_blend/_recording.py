@@ -11,6 +11,7 @@ import numpy as np
 from . import _frames, _native
 from ._arrays import AnyArray, Array, as_asked, stacked
 from ._dates import EPOCH, durations
+from ._keywords import suggesting
 from ._modes import MIXED_RATES, Signal, Subject
 from ._text import Table, Tabular, listed, printable, rounded, shortened
 from ._time import Timing
@@ -161,6 +162,7 @@ def _timing(axis: Mapping[str, Any], count: int) -> Timing:
     return replace(timing, stamps=np.rint(written * 1e6).astype("i8").astype("M8[us]"))
 
 
+@suggesting
 def read(path: str | os.PathLike[str] | IO[Any], **options: Unpack[ReadOptions]) -> Recording:
     """Reads the signals of any file that the command reads, from a path or an open file.
 
@@ -192,18 +194,23 @@ def read(path: str | os.PathLike[str] | IO[Any], **options: Unpack[ReadOptions])
     OSError : if the file cannot be opened
     ReadError : a ValueError, which names the line, the cause and the option that may help
     """
+    return read_file(path, options, saved=False)[0]
+
+
+def read_file(path: Any, options: Mapping[str, Any], saved: bool) -> tuple[Recording, list[Array]]:
+    """The recording, and for a file of `saved` IMFs the rows of each channel, at the samples that are present."""
     texts = []
     for name, value in options.items():
-        is_list = name in ("column", "fill_value") and np.ndim(value) == 1  # type: ignore[arg-type]
+        is_list = name in ("column", "fill_value") and np.ndim(value) == 1
         items: Any = value if is_list else [value]
         texts += [(name, str(item)) for item in items if item is not None]
     if hasattr(path, "read"):
         content = path.read()
         if isinstance(content, str):
             content, texts = content.encode(), [*texts, ("encoding", "utf-8")]
-        found = _native.read(content, texts)
+        found = _native.read(content, texts, saved)
     else:
-        found = _native.read(os.path.expanduser(os.fsdecode(path)), texts)
+        found = _native.read(os.path.expanduser(os.fsdecode(path)), texts, saved)
 
     names, units, values, missing, axes = zip(*found["channels"], strict=True)
     timings: dict[tuple[int, int], Timing] = {}
@@ -220,4 +227,4 @@ def read(path: str | os.PathLike[str] | IO[Any], **options: Unpack[ReadOptions])
     state = {"notes": found["notes"], "warnings": found["warnings"], "_summary": found["summary"]}
     if isinstance(rows, np.ndarray):
         state["_padded"] = rows
-    return Recording._of(channels, state | {"_is_filled": is_filled})
+    return Recording._of(channels, state | {"_is_filled": is_filled}), found["rows"]

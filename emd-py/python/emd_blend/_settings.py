@@ -6,9 +6,11 @@ from typing import Any, Literal, TypedDict
 from . import _native
 from ._warnings import warn
 
+Method = Literal["emd", "auto", "eemd", "ceemdan", "iceemdan", "mask", "memd", "vmd"]
 
-class Settings(TypedDict, total=False):
-    """The keyword arguments of `emd`, `sift_step` and `Stream`. The docstring of `emd` explains them."""
+
+class Tuning(TypedDict, total=False):
+    """The settings but for the three that signatures name, so that every editor completes them."""
 
     order: int
     knots: Literal["midpoints", "sites"]
@@ -17,10 +19,7 @@ class Settings(TypedDict, total=False):
     ends: Literal["predict", "extrapolate", "mirror"]
     stop: str
     max_sifts: int | None
-    max_imfs: int | None
-    imfs: int | None
     min_amplitude: float | None
-    method: Literal["emd", "auto", "eemd", "ceemdan", "iceemdan", "mask", "memd", "vmd"]
     trials: int
     noise: float
     seed: int
@@ -41,21 +40,20 @@ class Settings(TypedDict, total=False):
     threads: int | None
 
 
+class Settings(Tuning, total=False):
+    """The keyword arguments of `emd`, `sift_step` and `Stream`. The docstring of `emd` explains them."""
+
+    method: Method
+    imfs: int | None
+    max_imfs: int | None
+
+
 def warn_of_unused(settings: Mapping[str, Any], uses: Collection[str] = ()) -> None:
     """Warns of each setting that the others leave without effect, unless the call `uses` it itself."""
-    for name in _native.unused(settings):
-        if name in ("order", "knots") and settings.get("envelope"):
-            cause = f'with envelope="{settings["envelope"]}"'
-        elif name == "min_amplitude" and settings.get("imfs"):
-            cause = "with imfs"
-        elif name == "max_delay":
-            cause = "without causal=True"
-        else:
-            cause = f'with method="{settings.get("method") or "emd"}"' + ", but on later analyses that add noise" * (
-                name == "seed"
-            )
+    for name, reason in _native.unused(settings):
         if name not in uses:
-            warn(f"{name} has no effect {cause}")
+            # A result keeps its seed.
+            warn(reason + ", but on later analyses that add noise" * (name == "seed"))
 
 
 def with_defaults(settings: Mapping[str, Any]) -> dict[str, Any]:

@@ -6,8 +6,10 @@ from typing import Any, Literal, NamedTuple, Unpack
 from . import _native, _plot
 from ._arrays import Array
 from ._input import Missing, signals_of, without_gaps
+from ._keywords import suggesting
 from ._modes import Labelled, Signal, Subject
 from ._settings import Settings, warn_of_unused
+from ._sources import is_frame
 from ._text import count
 from ._time import Timing
 
@@ -51,15 +53,16 @@ class TurningPoints(NamedTuple):
 
 
 def _one_signal(x: Any, rate: float | None, times: Any, missing: Missing | None) -> Signal:
-    signals = signals_of(x, rate=rate, times=times, missing=missing, axis=0 if hasattr(x, "columns") else -1)
+    signals = signals_of(x, rate=rate, times=times, missing=missing, axis=0 if is_frame(x) else -1)
     if len(signals.channels) > 1:
         raise ValueError(f"x must have one axis, but holds {len(signals.channels)} signals")
-    [(values, subject)] = without_gaps(signals.channels, False) if signals.skips else signals.channels
+    values, subject = without_gaps(signals.channels[0]) if signals.skips else signals.channels[0]
     if values.dtype.kind == "c":
         raise TypeError(f"x must hold real numbers, not {values.dtype}")
     return Signal(values, subject)
 
 
+@suggesting
 def sift_step(
     x: Any,
     imf: int = 0,
@@ -84,6 +87,7 @@ def sift_step(
     return SiftStep(timing.times, *map(timing.put, rows), *found)._about(subject)
 
 
+@suggesting
 def envelopes(
     x: Any,
     *,
@@ -96,6 +100,7 @@ def envelopes(
     return sift_step(x, rate=rate, times=times, missing=missing, **settings)
 
 
+@suggesting
 def extrema(
     x: Any,
     *,

@@ -8,7 +8,7 @@ from . import _frames, _native, _plot
 from ._modes import Modes, Subject
 from ._progress import Progress, reporting
 from ._text import Table, Tabular, count, rounded
-from ._time import Timing
+from ._time import Per, Timing
 
 Null = Literal["white", "red"]
 
@@ -35,7 +35,7 @@ class Significance(Tabular, list[ImfSignificance]):
 
     def __init__(self, imfs: Iterable[ImfSignificance] = (), subject: Subject | None = None, null: str = "") -> None:
         super().__init__(imfs)
-        # `null` says what the IMFs were tested against, such as "white noise, α = 0.05".
+        # `null` says what the IMFs were tested against, such as "White noise, α = 0.05".
         self._subject, self._null = subject or Subject(Timing(1.0, 0)), null
 
     def to_frame(self) -> Any:
@@ -55,7 +55,11 @@ class Significance(Tabular, list[ImfSignificance]):
             for index, imf in enumerate(self)
         ]
         header = ["index", "period", "energy", "threshold", "p-value", "significant"]
-        return Table(f"{count(len(self), 'IMF')}{self._subject.of} against {self._null}", header, rows)
+        return Table(
+            f"{count(len(self), 'IMF')}{self._subject.of} against {self._null[:1].lower()}{self._null[1:]}",
+            header,
+            rows,
+        )
 
 
 class ChannelSignificance(Tabular, list[Significance]):
@@ -78,16 +82,21 @@ class ChannelSignificance(Tabular, list[Significance]):
 
 
 def significance(
-    channels: Sequence[Modes], settings: Mapping[str, Any], options: Mapping[str, Any], progress: Progress
+    channels: Sequence[Modes],
+    settings: Mapping[str, Any],
+    options: Mapping[str, Any],
+    per: Per | None,
+    progress: Progress,
 ) -> list[Significance]:
     """Tests the IMFs of each channel. Those with the same times share their records of white noise."""
+    subjects = [modes.subject.counted_per(per) for modes in channels]
+    sizes = [subject.timing.per_size for subject in subjects]
     with reporting(progress, "noise") as report:
         found = _native.significance([modes.for_core() for modes in channels], settings, options, report)
     tests = []
-    for modes, imfs in zip(channels, found, strict=True):
+    for subject, size, imfs in zip(subjects, sizes, found, strict=True):
         kind, lag_one = (options.get("null") or "white").lower(), imfs[0][5] if imfs else 0.0
-        noise = f"red noise (r = {rounded(lag_one, 3)})" if kind == "red" else "white noise"
-        null = f"{noise}, α = {options.get('alpha') or 0.05}"
-        tests.append(Significance((ImfSignificance(*imf[:5]) for imf in imfs), modes.subject, null))
+        null = _native.PlotStyle.noise_name(kind == "red", lag_one, options.get("alpha") or 0.05)
+        tests.append(Significance((ImfSignificance(imf[0] / size, *imf[1:5]) for imf in imfs), subject, null))
         tests[-1].lag_one = lag_one
     return tests

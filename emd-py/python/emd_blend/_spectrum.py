@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal, TypedDict
+from typing import Any, Literal, TypedDict, cast
 
 import numpy as np
 
@@ -13,11 +13,12 @@ from ._instantaneous import Transform
 from ._modes import Labelled, Modes, Subject
 from ._per_channel import PerChannel
 from ._text import Table, Tabular, count, rounded
-from ._time import Timing
+from ._time import Per, Timing
 
 
 class SpectrumOptions(TypedDict, total=False):
     transform: Transform
+    per: Per | None
     bins: Literal["log", "linear"]
     weight: Literal["amplitude", "energy"]
     smoothing: float
@@ -35,7 +36,7 @@ class Spectrum(Labelled, Tabular):
 
     `values` has a row for each frequency bin and a column for each time bin, and holds the mean over the
     `counts` samples of that time bin. `marginal` is the same mean over all samples. `frequencies` and
-    `times` are the centres of the bins.
+    `times` are the centres of the bins. Frequency was averaged over `smoothing` cycles.
     """
 
     values: Array
@@ -47,6 +48,8 @@ class Spectrum(Labelled, Tabular):
     counts: list[int]
     bins: str
     weight: str
+    # This is no field, so that `astuple` keeps its length. Version 0.1.0 did not store it.
+    smoothing = cast(float | None, None)
 
     @property
     def _known(self) -> Subject:
@@ -69,7 +72,7 @@ class Spectrum(Labelled, Tabular):
             f"Spectrum{subject.of}: {self.weight} in {len(self.frequencies)} {self.bins} bins from "
             f"{rounded(edges[0] * unit.size)} to {rounded(edges[-1] * unit.size)} {unit.frequency}, "
             f"by {count(len(self.times), 'time bin')}"
-        )
+        ) + (f", smoothed over {rounded(self.smoothing)} cycles" if self.smoothing else "")
         beside = np.pad(marginal, 1)
         peaks = np.flatnonzero((marginal > beside[:-2]) & (marginal >= beside[2:]))
         highest = [(self.frequencies[at], marginal[at]) for at in peaks[np.argsort(-marginal[peaks])[:3]]]
@@ -118,6 +121,12 @@ def spectra(channels: Sequence[Modes], options: SpectrumOptions) -> list[Spectru
     sizes = [timing.count if timing.present is None else len(timing.present) for timing in timings]
     order = sorted(range(len(channels)), key=lambda place: -sizes[place])
     grid: dict[str, Any] = dict(options)
+    per = grid.pop("per", None)
+    subjects = [modes.subject.counted_per(per) for modes in channels]
+    size = subjects[order[0]].timing.per_size
+    grid |= {
+        name: grid[name] / size for name in ("min_frequency", "max_frequency") if per and grid.get(name) is not None
+    }
     # The edges of time are kept from this origin, since dates as floats would lose digits.
     widest, span = timings[order[0]], grid.pop("time_range", None)
     if span is not None:
@@ -131,11 +140,16 @@ def spectra(channels: Sequence[Modes], options: SpectrumOptions) -> list[Spectru
         timing = timings[place]
         if span is not None:
             grid["time_range"] = [time + (widest.origin - timing.origin) - timing.lead for time in span]
-        values, (marginal, frequencies, edges, *times), counts = _native.spectrum(*channels[place].for_core(), grid)
+        values, (marginal, frequencies, edges, *times), counts, smoothing = _native.spectrum(
+            *channels[place].for_core(), grid
+        )
         centres, time_edges = (own + (timing.origin + timing.lead) for own in times)
-        bins, weight = grid.get("bins") or "log", grid.get("weight") or "amplitude"
-        spectrum = Spectrum(values, marginal, frequencies, edges, centres, time_edges, counts, bins, weight)
-        found[place] = spectrum._about(channels[place].subject)
+        bins, weight = (grid.get("bins") or "log").lower(), (grid.get("weight") or "amplitude").lower()
+        spectrum = Spectrum(
+            values, marginal, frequencies * size, edges * size, centres, time_edges, counts, bins, weight
+        )
+        object.__setattr__(spectrum, "smoothing", smoothing)
+        found[place] = spectrum._about(subjects[place])
         if timing is not timings[order[-1]]:
             grid |= {"min_frequency": edges[0], "max_frequency": edges[-1], "time_bins": len(counts)}
     return [found[place] for place in range(len(channels))]

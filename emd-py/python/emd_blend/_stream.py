@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._arrays import Array, real_vector
 from ._dates import origin_of, since, stamps_of
-from ._settings import Settings, warn_of_unused
+from ._keywords import suggesting
+from ._settings import Method, Tuning, warn_of_unused
 from ._text import listed
 from ._warnings import warn
 
@@ -38,6 +39,7 @@ class Rows:
         return f"Rows of {listed(map(len, self.rows), 12)} samples, which start at {listed(self.starts, 12)}"
 
 
+@suggesting
 class Stream:
     """Decomposes one channel as it arrives, into the rows that `emd` would give, to the bit.
 
@@ -52,7 +54,8 @@ class Stream:
     (5000,)
     """
 
-    def __init__(self, **settings: Unpack[Settings]) -> None:
+    def __init__(self, *, imfs: int | None = None, method: Method | None = None, **tuning: Unpack[Tuning]) -> None:
+        settings = {**tuning, "imfs": imfs, "method": method}
         self._stream = _native.Stream(settings)
         warn_of_unused(settings, uses=["max_delay"])
         # The first time, from which all are counted so that dates lose no digits.
@@ -66,7 +69,7 @@ class Stream:
         """
         samples, origin, forced = real_vector(values, "values"), self._origin, self.forced
         if times is not None:
-            stamps, _ = stamps_of(times)
+            stamps, _ = stamps_of(times, elapsed=True)
             origin = origin if self._started else origin_of(stamps)
             times = since(stamps, origin)
         rows = Rows(*self._stream.push(samples, times))

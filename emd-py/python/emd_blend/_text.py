@@ -4,6 +4,8 @@ import html
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from ._native import PlotStyle
+
 # A longer table loses its middle.
 MOST_ROWS = 24
 
@@ -18,10 +20,7 @@ def count(number: int, noun: str) -> str:
     return f"{number} {noun}{'' if number == 1 else 's'}"
 
 
-def share(fraction: float) -> str:
-    if 0 < fraction < 1e-4:
-        return "<0.01%"
-    return f"{fraction:.2%}" if 0 < fraction < 0.00995 else f"{fraction:.1%}"
+share = PlotStyle.percentage
 
 
 def printable(text: object) -> str:

@@ -5,26 +5,24 @@ import numbers
 import re
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 
+from . import _native
 from ._arrays import AnyArray, Array, Indexes, Sampling
-from ._dates import number_of, origin_of, since, stamps_of
-from ._text import rounded
+from ._dates import calendar_seconds, number_of, origin_of, since, stamps_of
 from ._warnings import warn
 
-HOUR, DAY = 3600.0, 86400.0
-YEAR = 365.2425 * DAY
-# The least span that is shown in each unit, the unit's seconds, and its symbol.
-_CALENDAR = [(2 * YEAR, YEAR, "yr"), (DAY, DAY, "d"), (HOUR, HOUR, "h"), (60.0, 60.0, "min")]
-_CLOCK = [(1.0, 1.0, "s"), (1e-3, 1e-3, "ms"), (1e-6, 1e-6, "µs"), (0.0, 1e-9, "ns")]
-_UNITS = {"year": "yr", "month": "months", "day": "d", "hour": "h", "minute": "min", "second": "s"}
-_PER = {"yr": "year", "d": "day", "h": "hour", "min": "minute", "months": "month", "weeks": "week", "samples": "sample"}
+Per = Literal["second", "minute", "hour", "day", "year"]
+# Steps that differ by less than this share give the modes of even ones, as far as a plot can show.
+EVEN_ENOUGH = 1e-3
+# A method for even samples takes steps that differ by less than this share as they are.
+JITTER = 0.01
 
 
 class FrequencyUnit(NamedTuple):
-    """Cycles per some length of time, which is `size` units of the core's."""
+    """Cycles per some length of time, which is `size` units of the result's."""
 
     size: float
     frequency: str
@@ -53,6 +51,8 @@ class Timing:
     present: Indexes | None = None
     # Where a causal run sifts each sample, if a reader found that from the times up to it.
     places: Array | None = None
+    # The unit of an analysis's periods and frequencies, if it is not the core's.
+    per: str | None = None
 
     @property
     def rate(self) -> float | None:
@@ -79,21 +79,22 @@ class Timing:
         return self.unit == "s" and self.stamps is not None and self.stamps.dtype.kind in "Mm"
 
     @property
-    def _stays_even(self) -> bool:
-        present = self.present
-        return self.rate is not None and (present is None or present[-1] - present[0] == len(present) - 1)
+    def axis(self) -> tuple[str | None, bool, str | None]:
+        """What the command's rules of units and titles need to know."""
+        return self.unit, self.is_calendar, None if self.name is None else str(self.name)
 
     @property
     def for_core(self) -> Sampling:
         """The rate or times of the samples that are present."""
-        if self.present is None or self._stays_even:
-            return self.sampling
-        return self.elapsed[self.present] if self.rate is None else self.present.astype(float) * self.step
+        times = None if self.present is None else _native.times_of(self.sampling, self.present)
+        return self.sampling if times is None else times
 
     @property
     def lead(self) -> float:
         """The time from the origin to time 0 of `for_core`, which starts even samples at the first that is present."""
-        return float(self.present[0]) * self.step if self.present is not None and self._stays_even else 0.0
+        if self.present is None or isinstance(self.for_core, np.ndarray):
+            return 0.0
+        return float(self.present[0]) * self.step
 
     def take(self, array: AnyArray) -> AnyArray:
         """The samples that are present, along the last axis."""
@@ -126,30 +127,31 @@ class Timing:
         first = self.stamps[0]
         return float(along(since(stamp, first), since(self.stamps, first), self.elapsed)[0])
 
+    def counted_per(self, per: str | None) -> Self:
+        """The same, for an analysis whose frequencies are in cycles `per` a unit. A bare rate is then in hertz."""
+        if per is None:
+            return self
+        is_bare_rate = self.unit is None and self.rate is not None and self.scale == 1 and self.stamps is None
+        return replace(self, per=per, unit="s" if is_bare_rate else self.unit)
+
+    def _unit(self, per: str | None) -> FrequencyUnit:
+        size, frequency, period = _native.frequency_unit(self.axis, self.step * self.scale, per)
+        return FrequencyUnit(size / self.scale, frequency, period)
+
+    @property
+    def per_size(self) -> float:
+        """The core's units of time in one of an analysis's."""
+        return 1.0 if self.per is None else self._unit(self.per).size
+
     def duration(self, span: float | None) -> str:
-        """A span of the core's time for people to read, such as "13.66 d", "2.5 ms" or "12 samples"."""
-        if span is None:
-            return "-"
-        span, size, unit = span * self.scale, 1.0, self.unit
-        if unit == "s":
-            units = _CALENDAR * self.is_calendar + _CLOCK
-            size, unit = next(((size, unit) for least, size, unit in units if span >= 0.99995 * least), (1.0, "s"))
-        return f"{rounded(span / size)} {unit or ''}".strip()
+        """A period for people to read, such as "13.66 d", "2.5 ms" or "12 samples"."""
+        return "-" if span is None else _native.duration(self.axis, span * self.per_size * self.scale)
 
     @property
     def frequency_unit(self) -> FrequencyUnit:
-        """The unit of frequency on plots. For dates it suits the step."""
-        if self.is_calendar:
-            for least, size, name in [(5 * DAY, YEAR, "year"), (1800, DAY, "day"), (30, HOUR, "hour")]:
-                if self.step * self.scale >= least:
-                    return FrequencyUnit(size / self.scale, f"cycles/{name}", f"{name}s")
-        if self.unit == "s":
-            return FrequencyUnit(1 / self.scale, "Hz", "s")
-        if self.unit is None:
-            name = "time" if self.name is None else str(self.name)
-            return FrequencyUnit(1 / self.scale, f"cycles per unit of {name}", f"units of {name}")
-        name = _PER.get(self.unit, self.unit)
-        return FrequencyUnit(1 / self.scale, f"cycles/{name}", f"{name}s" if self.unit in _PER else name)
+        """The unit of frequency on plots: that of the analysis, or for dates one that suits the step."""
+        unit = self._unit(self.per)
+        return unit if self.per is None else unit._replace(size=1.0)
 
 
 def along(at: Array, sites: Array, values: Array) -> Array:
@@ -161,10 +163,7 @@ def along(at: Array, sites: Array, values: Array) -> Array:
 
 def _unit_in(name: Hashable) -> str | None:
     """The unit that a name of numeric times states, as "year" and "time (ms)" do."""
-    text = str(name).strip()
-    brackets = re.search(r"[(\[](.+)[)\]]$", text)
-    word = brackets[1] if brackets else text
-    return _UNITS.get(word.lower().removesuffix("s"), word if brackets else None)
+    return None if name is None else _native.unit_of_times(str(name))
 
 
 def timing_of(count: int, rate: float | None, times: Any, index: Any = None) -> Timing:
@@ -183,8 +182,10 @@ def timing_of(count: int, rate: float | None, times: Any, index: Any = None) -> 
 
 def _timed(count: int, times: Any, index: Any) -> Timing:
     (stamps, zone), name = stamps_of(times), getattr(times, "name", None)
-    origin = origin_of(stamps)
-    timing = Timing(since(stamps, origin), count, float(number_of(origin)), zone=zone, name=name)
+    origin, seconds = origin_of(stamps), calendar_seconds(times)
+    timing = Timing(
+        since(stamps, origin) if seconds is None else seconds, count, float(number_of(origin)), zone=zone, name=name
+    )
     if index is None and hasattr(times, "get_loc"):
         index = times
     if stamps.dtype.kind in "Mm":
@@ -195,13 +196,19 @@ def _timed(count: int, times: Any, index: Any) -> Timing:
 def _indexed(timing: Timing, index: Any, rate: float | None) -> Timing:
     if getattr(index, "start", None) == 0 and getattr(index, "step", None) == 1:
         return timing
+    if getattr(index, "nlevels", 1) > 1:
+        _warn_of_stacked_series(index)
+        return timing
     stamps, zone = stamps_of(index)
     if stamps.dtype.kind not in "Mmiuf" or stamps.ndim > 1:
         return timing
     elapsed, dated = since(stamps, stamps[0] if stamps.dtype.kind in "Mm" else None), stamps.dtype.kind in "Mm"
+    if (seconds := calendar_seconds(index)) is not None:
+        elapsed = seconds
     if not (np.isfinite(elapsed).all() and (np.diff(elapsed) > 0).all()):
         if dated and rate is None:
-            warn("the index does not rise, and the rows are taken in their order: see sort_index(), or pass rate=1")
+            sort = "sort_index()" if hasattr(index, "get_loc") else f"sort({index.name!r})"
+            warn(f"the index does not rise, and the rows are taken in their order: see {sort}, or pass rate=1")
         return timing
     timing = replace(timing, stamps=stamps if dated else elapsed, zone=zone, name=index.name)
     if timing.count < 2:
@@ -216,3 +223,58 @@ def _indexed(timing: Timing, index: Any, rate: float | None) -> Timing:
         unit = "s" if dated else _unit_in(index.name) or ("samples" if step == 1 and index.name is None else None)
         return replace(timing, unit=unit, scale=step * (rate or 1))
     return timing
+
+
+def _warn_of_stacked_series(index: Any) -> None:
+    """A MultiIndex such as (ticker, date) holds several signals. One such as (year, month) or (date) holds one."""
+    levels = [index.get_level_values(level) for level in range(index.nlevels)]
+    varying = [level for level in levels if level.nunique() > 1]
+    is_clock = [level.dtype.kind in "Mm" or hasattr(level.dtype, "freq") for level in varying]
+    has_repeats = any(not level.is_unique for level, timed in zip(varying, is_clock, strict=True) if timed)
+    has_names = any(level.dtype.kind not in "iuf" for level, timed in zip(varying, is_clock, strict=True) if not timed)
+    if len(varying) > 1 and (has_repeats or has_names):
+        warn(
+            f"the rows have a MultiIndex {tuple(index.names)}, but are taken as one signal in their order: "
+            "unstack() gives each series a column, and to_numpy() means this"
+        )
+
+
+def spaced(timing: Timing, even: bool, needs_even: bool) -> Timing:
+    """The timing with a rate in place of its times, if they are declared `even`, or count as even and must be."""
+    if not isinstance(timing.sampling, np.ndarray) or not (even or needs_even and _strays(timing.sampling, JITTER)):
+        return timing
+    times = np.ascontiguousarray(timing.sampling)
+    # The core says what is wrong with other times.
+    is_sound = len(times) == timing.count and np.isfinite(times).all() and (np.diff(times) > 0).all()
+    step = _native.even_step(times, timing.is_calendar, even) if is_sound else None
+    if step is None:
+        return timing
+    return replace(timing, sampling=1 / step, origin=timing.origin + float(times[0]), places=None)
+
+
+def _strays(times: Array, share: float) -> bool:
+    steps = np.diff(times)
+    return len(steps) > 0 and bool(np.ptp(steps) > share * steps.min())
+
+
+def warn_of_spacing(timing: Timing, causal: bool) -> None:
+    """Warns where the command would not take these times exactly as they are, and so give other modes."""
+    if not isinstance(timing.sampling, np.ndarray) or not _strays(
+        times := np.ascontiguousarray(timing.sampling), EVEN_ENOUGH
+    ):
+        return
+    if _native.even_step(times, timing.is_calendar, False) is not None:
+        warn(
+            "the times are even but for the calendar or small errors, and are used exactly, while the command takes "
+            "them as even: pass even=True for its result, or uneven=True to mean this"
+        )
+    elif causal and _strays_from(_native.causal_places(timing.axis, times), times):
+        warn(
+            "the times are used exactly, while the command's --causal counts a step that is nearly the first as equal "
+            "to it: read(path, causal=True) gives its result, and uneven=True means this, as --uneven does there"
+        )
+
+
+def _strays_from(places: Array, times: Array) -> bool:
+    """Whether the places are more than the times in another unit."""
+    return not np.allclose(np.diff(places), np.diff(times) / (times[1] - times[0]), rtol=1e-6, atol=0)

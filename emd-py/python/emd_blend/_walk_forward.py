@@ -6,30 +6,34 @@ from typing import Any, Unpack
 import numpy as np
 
 from . import _native
-from ._arrays import AnyArray, Array, Sampling, joined
-from ._decompose import _refuse_bad_samples, _refuse_gaps, _sets
-from ._input import Missing, signals_of, without_gaps
-from ._modes import Signal
+from ._arrays import AnyArray, Array, joined
+from ._input import Missing, signals_of
+from ._keywords import suggesting
 from ._progress import Progress, reporting
-from ._settings import Settings, warn_of_unused
+from ._settings import Method, Tuning, warn_of_unused
 from ._text import count
 from ._warnings import warn
+from ._work import naming_bad_samples, warn_of_times, work_of
 
 
-def walk_forward(  # type: ignore[misc]  # `imfs` is a setting that may also be given by position.
+@suggesting
+def walk_forward(
     x: Any,
     window: int,
     imfs: int | None = None,
     lags: int = 1,
     *,
+    method: Method | None = None,
     hop: int = 1,
     rate: float | None = None,
     times: Any = None,
+    even: bool = False,
+    uneven: bool = False,
     axis: Hashable = None,
     channel_axis: Hashable = None,
     missing: Missing | None = None,
     progress: Progress = False,
-    **settings: Unpack[Settings],
+    **settings: Unpack[Tuning],
 ) -> Array:
     """Decomposes the last `window` samples afresh at every step, by any method, and keeps the end of each row.
 
@@ -43,7 +47,7 @@ def walk_forward(  # type: ignore[misc]  # `imfs` is a setting that may also be 
 
     Parameters
     ----------
-    x, rate, times, axis, channel_axis, progress : as for `emd`
+    x, method, rate, times, even, uneven, axis, channel_axis, progress : as for `emd`
     window : the samples of each decomposition
     imfs : the number of IMFs, which must be given
     lags : how many of the newest samples of each row are kept
@@ -52,56 +56,47 @@ def walk_forward(  # type: ignore[misc]  # `imfs` is a setting that may also be 
         that are present. It is NaN if its newest sample is missing, or if there are too few.
     settings : those of `emd`
     """
-    signals = signals_of(x, rate=rate, times=times, axis=axis, channel_axis=channel_axis, missing=missing)
+    given = {**settings, "method": method, "imfs": imfs, "causal": None}
+    signals = signals_of(
+        x,
+        rate=rate,
+        times=times,
+        axis=axis,
+        channel_axis=channel_axis,
+        missing=missing,
+        even=even,
+        uneven=uneven,
+        settings=given,
+    )
     signals.check_causal()
     if len({len(own.values) for own in signals.channels}) > 1:
         raise ValueError("the channels differ in rate, so their windows make no array: choose some with read(column=)")
-    is_complex = signals.channels[0].values.dtype.kind == "c"
-    method = str(settings.get("method") or "").lower()
-    sets = _sets(signals, method, is_complex)
-    channels = [[signals.channels[place] for place in own] for own in sets]
-    if signals.skips:
-        channels = [without_gaps(own, method == "memd") for own in channels]
-    if method == "vmd":
-        _refuse_gaps(channels, "fill them from earlier samples, or drop them")
-    given = {**settings, "imfs": imfs, "causal": None, **({"method": "memd"} if is_complex else {})}
-    try:
-        with reporting(progress, "walking forward") as report:
-            work = [[track for channel in own for track in _tracks(channel)] for own in channels]
-            found = iter(_native.walk_forward(work, (window, lags, hop), given, report))
-    except ValueError:
-        _refuse_bad_samples(signals)
-        raise
-    warn_of_unused(given, uses=["max_delay"])
+    work = work_of(signals, given)
+    dates = signals.channels[0].subject.timing.is_calendar
+    with naming_bad_samples(signals), reporting(progress, "walking forward") as report:
+        shape = (window, lags, hop)
+        found = iter(_native.walk_forward(work.inputs(True), signals.skips, dates, shape, work.settings, report))
+    warn_of_unused(work.settings, uses=["max_delay"])
     if settings.get("max_delay") is not None:
         warn("max_delay has no effect on walk_forward")
+    if times is not None and not uneven:
+        warn_of_times(work, causal=False)
 
-    samples, results = len(signals.channels[0].values), {}
-    for places, own in zip(sets, channels, strict=True):
-        for place, (signal, subject) in zip(places, own, strict=True):
-            values, ends, warnings = next(found)
-            if (present := len(subject.timing.take(signal))) < window:
-                raise ValueError(f"too few samples{subject.of} for one window: got {present}, but need {window}")
-            if is_complex:
-                values = joined(values, next(found)[0])
-            results[place] = _spread_out(values, (ends - (window - 1)) // hop, (samples - window) // hop + 1)
-            for text, number in warnings:
-                warn(f"in {number} of {count(len(ends), 'window')}{subject.of}, {text}")
+    samples, results, kept = len(signals.channels[0].values), {}, []
+    for place in work.order:
+        (values, ends, warnings, present), subject = next(found), signals.channels[place].subject
+        if (taken := samples if present is None else len(present)) < window:
+            raise ValueError(f"too few samples{subject.of} for one window: got {taken}, but need {window}")
+        if work.is_complex:
+            values = joined(values, next(found)[0])
+        results[place] = _spread_out(values, (ends - (window - 1)) // hop, (samples - window) // hop + 1)
+        kept.append(present)
+        for text, number in warnings:
+            warn(f"in {number} of {count(len(ends), 'window')}{subject.of}, {text}")
+    work.warn_of_lost_samples(kept)
     if len(results) == 1:
         return results[0].reshape(signals.shape + results[0].shape)
     return np.stack([results[place] for place in range(len(results))]).reshape(signals.shape + results[0].shape)
-
-
-def _tracks(channel: Signal) -> list[tuple[Array, Sampling, AnyArray | None, tuple[Array, bool] | None]]:
-    """A channel, or each part of a complex one, as `_native.walk_forward` takes it."""
-    timing = channel.subject.timing
-    values = timing.take(channel.values)
-    sampling = timing.take(timing.elapsed) if timing.rate is None else timing.rate
-    rows = None if timing.present is None else timing.present.astype(np.uintp)
-    is_judged = timing.places is not None and timing.rate is None
-    judged = (np.ascontiguousarray(timing.elapsed), timing.is_calendar) if is_judged else None
-    parts = (values.real, values.imag) if values.dtype.kind == "c" else (values,)
-    return [(part, sampling, rows, judged) for part in parts]
 
 
 def _spread_out(values: Array, places: AnyArray, windows: int) -> Array:

@@ -1,13 +1,15 @@
 """A scikit-learn transformer from epochs to the features of their IMFs. It needs scikit-learn 1.6 or later."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 
-from ._arrays import AnyArray, Array
+from ._arrays import AnyArray, Array, with_masks
 from ._decompose import emd
-from ._features import Feature, names_of
+from ._features import ROLE, Feature, names_of
+from ._keywords import suggesting
+from ._warnings import warn
 
 try:
     from sklearn.base import BaseEstimator, TransformerMixin
@@ -19,6 +21,8 @@ __all__ = ["EmdFeatures"]
 
 # Plain EMD takes this many samples in one call, which bounds the memory of the IMFs.
 _BATCH = 1 << 20
+# Even in white noise, fewer samples than this hold only two or three IMFs, which are mostly their ends.
+_FEWEST_SAMPLES = 32
 
 
 class EmdFeatures(TransformerMixin, BaseEstimator):  # type: ignore[misc]
@@ -30,22 +34,23 @@ class EmdFeatures(TransformerMixin, BaseEstimator):  # type: ignore[misc]
     Parameters
     ----------
     imfs : the number of IMFs. An epoch with fewer is padded with IMFs of zeros.
-    features : their names, by default all those of `Decomposition.features`
+    features : their names, by default all the numbers of `Decomposition.features`. "role" is 1 for a ridge, and else 0.
     rate : samples per unit of time, which sets the unit of periods and frequencies
     method : as in `emd`
     fill : stands for a feature that is not defined, such as the period of an IMF of zeros
-    settings : further keywords for `emd`, such as `{"trials": 20}`
+    settings : further keywords for `emd`, such as `{"trials": 20}`. They override the parameters above.
 
     >>> epochs = np.random.default_rng(0).standard_normal((5, 300))
     >>> EmdFeatures(imfs=2, features=["rms", "kurtosis"]).fit(epochs).get_feature_names_out().tolist()
     ['imf1.rms', 'imf1.kurtosis', 'imf2.rms', 'imf2.kurtosis']
     """
 
+    @suggesting
     def __init__(
         self,
         imfs: int = 4,
         *,
-        features: Sequence[Feature] | None = None,
+        features: Sequence[Feature | Literal["role"]] | None = None,
         rate: float | None = None,
         method: str = "emd",
         fill: float = 0.0,
@@ -63,7 +68,17 @@ class EmdFeatures(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         tags.input_tags.three_d_array = True
         return tags
 
+    @property
+    def _keywords(self) -> dict[str, Any]:
+        """All that `emd` is given."""
+        keywords = {"imfs": self.imfs, "method": self.method, "rate": self.rate, **(self.settings or {})}
+        if keywords["imfs"] is None:
+            raise ValueError("imfs must be a number, so that every epoch gives the same columns")
+        return keywords
+
     def _checked(self, X: Any, *, reset: bool) -> Array:
+        if isinstance(X, np.ndarray | list | tuple) and np.ma.is_masked(with_masks(X)):
+            raise ValueError("X has masked samples: fill them, or drop their epochs")
         epochs: Array = validate_data(self, X, reset=reset, dtype=np.float64, allow_nd=True)
         if epochs.ndim > 3:
             raise ValueError(f"X must be (epochs, samples) or (epochs, channels, samples), not {epochs.shape}")
@@ -73,6 +88,11 @@ class EmdFeatures(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         """Checks the parameters on the first epoch, and notes the shape of an epoch."""
         epochs = self._checked(X, reset=True)
         self._measure(epochs[:1])
+        if epochs.shape[-1] < _FEWEST_SAMPLES:
+            warn(
+                f"each row of X is taken as a signal, but its {epochs.shape[-1]} samples are too few to sift, so the "
+                "features say little: X must hold epochs with time along the last axis, and not a table of variables"
+            )
         self.epoch_shape_ = epochs.shape[1:]
         return self
 
@@ -85,15 +105,18 @@ class EmdFeatures(TransformerMixin, BaseEstimator):  # type: ignore[misc]
                 f"an epoch of X has the shape {epochs.shape[1:]}, but those fitted had {self.epoch_shape_}"
             )
         # Other methods draw noise by a signal's place in the call, or sift its signals together.
-        batch = max(1, _BATCH // epochs[0].size) if self.method == "emd" else 1
+        is_plain = str(self._keywords["method"] or "emd").lower() == "emd"
+        batch = max(1, _BATCH // epochs[0].size) if is_plain else 1
         return np.concatenate([self._measure(epochs[at : at + batch]) for at in range(0, len(epochs), batch)])
 
     def _measure(self, epochs: Array) -> Array:
-        keywords: Any = {"imfs": self.imfs, "method": self.method, **(self.settings or {})}
+        keywords = self._keywords
         names: Any = names_of(self.features)
-        result = emd(epochs.reshape(-1, epochs.shape[-1]), rate=self.rate, axis=-1, **keywords)
+        result = emd(epochs.reshape(-1, epochs.shape[-1]), axis=-1, **keywords)
         table = result.features(only=names, threads=keywords.get("threads"))
-        values = np.stack([table[name] for name in names], axis=-1).reshape(len(epochs), -1)
+        values = np.stack(
+            [table[name] == "ridge" if name == ROLE else table[name] for name in names], axis=-1, dtype=float
+        ).reshape(len(epochs), -1)
         return np.where(np.isnan(values), self.fill, values)
 
     def get_feature_names_out(self, input_features: Any = None) -> AnyArray:
@@ -105,5 +128,5 @@ class EmdFeatures(TransformerMixin, BaseEstimator):  # type: ignore[misc]
             if len(input_features) != self.n_features_in_:
                 raise ValueError(f"input_features should have length equal to {self.n_features_in_}, the number fitted")
         channels = [f"ch{k + 1}." for k in range(self.epoch_shape_[0])] if len(self.epoch_shape_) > 1 else [""]
-        parts = (f"{channel}imf{k + 1}" for channel in channels for k in range(self.imfs))
+        parts = (f"{channel}imf{k + 1}" for channel in channels for k in range(self._keywords["imfs"]))
         return np.array([f"{part}.{name}" for part in parts for name in names_of(self.features)], dtype=object)

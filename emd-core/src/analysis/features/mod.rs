@@ -58,6 +58,17 @@ spellings!(
 );
 
 impl Feature {
+    /// The factor that takes the feature to a unit of time which is `size` of the signal's.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn unit_factor(self, size: f64) -> f64 {
+        match self {
+            Self::MeanPeriod => size.recip(),
+            Self::MeanFrequency | Self::FrequencySpread => size,
+            _ => 1.0,
+        }
+    }
+
     /// Every feature, in the order of a table's columns.
     pub const ALL: &[Self] = &[
         Self::EnergyShare,

@@ -252,8 +252,8 @@ const MODULATION: [&str; 3] = ["modulation_bins", "min_modulation", "max_modulat
 fn renamed(error: Error, [bins, min, max]: [&'static str; 3]) -> Error {
     match error {
         Error::InvalidOption { option: "frequency_bins", .. } => Error::option(bins, "there must be from 1 to 1e8"),
-        Error::InvalidOption { option: "min_frequency", reason } => Error::option(min, reason),
-        Error::InvalidOption { option: "max_frequency", reason } => Error::option(max, reason),
+        Error::InvalidOption { option: "min_frequency", reason, .. } => Error::option(min, reason),
+        Error::InvalidOption { option: "max_frequency", reason, .. } => Error::option(max, reason),
         other => other,
     }
 }

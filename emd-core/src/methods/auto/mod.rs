@@ -81,18 +81,15 @@ pub(super) fn decompose(job: &Job) -> Result<Decomposition> {
     merge_faint(&mut rows, least_share(job));
 
     rows.truncate(job.emd.settings.count().limit());
-    let roles = rows.iter().map(|row| row.role).collect();
-    let masks = rows.iter().map(|row| row.mask / grid.step() * series.ticks).collect();
     for row in rows {
-        modes.add(|residue, imf| {
+        let record = modes.add(|residue, imf| {
             add_scaled(imf, 1.0 / unit, &row.values);
             add_scaled(residue, -1.0, imf);
             Ok(row.outcome)
         })?;
+        (record.role, record.mask_frequency) = (Some(row.role), Some(row.mask / grid.step()));
     }
-    let mut result = modes.finish()?;
-    (result.roles, result.mask_frequencies) = (roles, masks);
-    Ok(result)
+    modes.finish()
 }
 
 /// Takes all IMFs out of an even signal, and gives them fastest first.

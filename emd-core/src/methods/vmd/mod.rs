@@ -21,6 +21,7 @@ use crate::decomposition::Decomposition;
 use crate::error::{Error, Result, check_result};
 use crate::measure::{add_scaled, energy, mean, noise_floor, unit_scale};
 use crate::memory::zeros;
+use crate::record::ImfRecord;
 use crate::sifting::{Outcome, StopReason};
 use crate::signal::Sampling;
 use crate::warning::{self, Warning};
@@ -69,7 +70,7 @@ pub(super) fn decompose(job: &Job) -> Result<Decomposition> {
     rest.copy_from_slice(&series.values);
     modes.chunks(samples).rev().for_each(|mode| add_scaled(rest, -1.0, mode));
 
-    let mut warnings = warning::about_rows(&rows, &series.values, unit, modes_energy, 1);
+    let mut warnings = warning::about_rows(&job.emd.settings, &rows, &series.values, unit, modes_energy, 1);
     if outcome.reason == StopReason::MaxIterations {
         warnings.insert(0, Warning::MaxIterations { iterations: outcome.sifts });
     }
@@ -79,10 +80,12 @@ pub(super) fn decompose(job: &Job) -> Result<Decomposition> {
     rows.chunks(samples).try_for_each(check_result)?;
     let rows =
         Array2::from_shape_vec((count + 1, samples), rows).expect("there is a row for each mode and the residue");
-    let mut result = Decomposition::new(rows, vec![outcome; count], series.sampling.clone()).with_warnings(warnings);
     let rate = series.sampling.mean_rate();
-    result.centre_frequencies = centres.iter().map(|centre| centre / (2 * samples) as f64 * rate).collect();
-    Ok(result)
+    let record = |centre: &f64| ImfRecord {
+        centre_frequency: Some(centre / (2 * samples) as f64 * rate),
+        ..ImfRecord::new(outcome)
+    };
+    Ok(Decomposition::new(rows, centres.iter().map(record).collect(), series.sampling.clone()).with_warnings(warnings))
 }
 
 /// Moves the spectrum in `rest` into `modes`, which start as zeros. It gives their centres in bins.

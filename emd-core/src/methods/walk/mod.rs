@@ -14,7 +14,7 @@ use super::Decomposer;
 use super::job::{Recipe, Run};
 use crate::error::{Error, Result, check_enough};
 use crate::memory::{check_fits, zeros};
-use crate::options::{Method, Setting, Value};
+use crate::options::{Setting, Settings, Value};
 use crate::settings::{Emd, setters};
 use crate::signal::{Series, Signal};
 pub use track::Track;
@@ -78,6 +78,24 @@ impl WalkForward {
         lags(usize);
         /// The samples from the end of one window to the end of the next. The default is 1.
         hop(usize);
+    }
+
+    /// The options of each window's decomposition.
+    #[must_use]
+    pub fn options(&self) -> &Settings {
+        self.emd.options()
+    }
+
+    /// The samples in a window.
+    #[must_use]
+    pub fn window_length(&self) -> usize {
+        self.window
+    }
+
+    /// The value of [`lags`](Self::lags).
+    #[must_use]
+    pub fn lag_count(&self) -> usize {
+        self.lags
     }
 
     /// Checks the settings without a signal.
@@ -201,12 +219,12 @@ impl WalkForward {
 
     fn run(&self, tracks: &[Track], Batch { channels, ends, mut values }: Batch, threads: usize) -> Result<Vec<Tally>> {
         let (first, tracks) = (channels.start, &tracks[channels]);
-        let needs_unit = self.emd.settings.method() == Method::Mask;
+        let needs_unit = self.emd.settings.needs_unit_of_time();
         let mut decomposer = self.borrow(first)?;
         let (mut times, mut tallies) = (vec![Vec::new(); tracks.len()], vec![Tally::default(); tracks.len()]);
         for (step, &last) in ends.iter().enumerate() {
             let range = last + 1 - self.window..last + 1;
-            let placed = |error| in_record(error, range.start, first);
+            let placed = |error| tracks[0].in_record(error, range.start, &self.emd.settings).in_channel(first);
             let signals =
                 tracks.iter().zip(&mut times).map(|(track, times)| track.window(range.clone(), needs_unit, times));
             let mut series = signals.map(Series::new).collect::<Result<Vec<_>>>().map_err(placed)?;
@@ -243,12 +261,4 @@ impl WalkForward {
         let surplus = idle.len().saturating_sub(most);
         idle.drain(..surplus);
     }
-}
-
-/// Places the error of the window that starts at `start` in the whole record.
-fn in_record(mut error: Error, start: usize, channel: usize) -> Error {
-    if let Error::OutOfRange { index, .. } | Error::Overflow { index } = &mut error {
-        *index += start;
-    }
-    error.in_channel(channel)
 }

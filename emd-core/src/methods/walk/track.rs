@@ -3,6 +3,10 @@
 use std::ops::Range;
 
 use crate::error::{Error, Result, check_length};
+use crate::gaps::{gap_before, row_places};
+use crate::message::switch;
+use crate::options::Settings;
+use crate::say;
 use crate::signal::{Sampling, Series, Signal};
 
 /// Gives the step of times that count as even.
@@ -16,7 +20,7 @@ pub struct Track<'a> {
     series: Series<'a>,
     rows: Option<&'a [usize]>,
     /// The test of a window's times, and the time of every row from some row on.
-    judge: Option<(EvenStep, &'a [f64], usize)>,
+    evenness: Option<(EvenStep, &'a [f64], usize)>,
 }
 
 impl<'a> Track<'a> {
@@ -27,12 +31,12 @@ impl<'a> Track<'a> {
         if rows.is_some_and(|rows| !rows.is_sorted_by(|a, b| a < b)) {
             return Err(Error::option("rows", "they must increase"));
         }
-        Ok(Self { series, rows, judge: None })
+        Ok(Self { series, rows, evenness: None })
     }
 
     /// Takes a window as even if the `times` of its rows, the missing ones too, pass this test. They start at the row `first`.
-    pub fn judged_by(self, even_step: EvenStep, times: &'a [f64], first: usize) -> Self {
-        Self { judge: Some((even_step, times, first)), ..self }
+    pub fn with_evenness_test(self, even_step: EvenStep, times: &'a [f64], first: usize) -> Self {
+        Self { evenness: Some((even_step, times, first)), ..self }
     }
 
     pub(super) fn len(&self) -> usize {
@@ -52,6 +56,19 @@ impl<'a> Track<'a> {
         (window - 1..self.len()).filter(|&last| (self.row(last) - (window - 1)).is_multiple_of(hop)).collect()
     }
 
+    /// Places the error of the window that starts at the sample `start` among the rows of the whole record.
+    pub(super) fn in_record(&self, error: Error, start: usize, settings: &Settings) -> Error {
+        let error = error.renumbered(|index| start + index);
+        let way_out = || {
+            say!(
+                "fill that from earlier samples, or drop the row and give ",
+                switch("even"),
+                ", or use a method that sifts"
+            )
+        };
+        gap_before(&error, self.rows, settings, way_out).unwrap_or_else(|| error.renumbered(|sample| self.row(sample)))
+    }
+
     /// Some samples as a signal of their own, whose times may be kept in `times`.
     ///
     /// Even rows with gaps are sifted at their numbers, which are exact, unless the method `needs_unit` of time.
@@ -62,7 +79,7 @@ impl<'a> Track<'a> {
             Sampling::Rate(rate) => *rate,
             Sampling::Times(all) => {
                 let own = &all.as_slice().expect("the times are contiguous")[range.clone()];
-                let step = self.judge.and_then(|(even_step, times, start)| {
+                let step = self.evenness.and_then(|(even_step, times, start)| {
                     even_step(times.get(first.checked_sub(start)?..=last - start)?)
                 });
                 let Some(step) = step else { return signal.times(own) };
@@ -72,9 +89,8 @@ impl<'a> Track<'a> {
         if last - first == range.len() - 1 {
             return signal.rate(rate);
         }
-        let step = if needs_unit { rate.recip() } else { 1.0 };
         times.clear();
-        times.extend(range.map(|sample| self.row(sample) as f64 * step));
+        times.extend(row_places(range.map(|sample| self.row(sample)), rate.recip(), needs_unit));
         signal.times(&times[..])
     }
 }

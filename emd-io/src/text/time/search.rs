@@ -212,10 +212,7 @@ impl Search<'_> {
         let within =
             |range: std::ops::Range<f64>| column.values.iter().all(|value| value.is_nan() || range.contains(value));
         let says = |word: &str| words(stem).iter().any(|own| own == word);
-        let unit = match written.filter(|_| stated_step.is_none()) {
-            Some(unit) => Some(units::time(unit).map_or(unit, |(symbol, _)| symbol)),
-            None => words(stem).iter().rev().find_map(|word| Some(units::time(word)?.0)),
-        };
+        let unit = units::of_time_column(stem, written.filter(|_| stated_step.is_none()));
         let yearly = within(1500.0..2200.0)
             && (says("decimal") || says("date") || stem.is_empty() && has_calendar_step(&column.values));
         // Spreadsheets count days from 1900.

@@ -7,11 +7,9 @@ import numpy as np
 
 from .._arrays import AnyArray, Array
 from .._modes import Subject
-from .._text import count
+from .._native import PlotStyle as style
 from . import page
-from .page import BLUE, GREY, GRID, Figure, Target
-from .rows import FAINT
-from .spectrum import SHADE
+from .page import COLOUR, LABEL, Figure, Target
 from .time_axis import Range, TimeAxis
 
 
@@ -43,7 +41,7 @@ def cycles(channels: Sequence[Rhythm], ax: Target, figure: Target, shown: Range)
         _sizes(own, sizes)
     for own in axes:
         page.tidy(own)
-        own.grid(color=GRID, linewidth=0.6)
+        own.grid(color=COLOUR.GRID, linewidth=0.6)
     return page.root(figure)
 
 
@@ -53,33 +51,46 @@ def _titled(axes: Any, title: str) -> None:
 
 def _record(own: Rhythm, axes: Any, shown: Range) -> None:
     axis, times, good = TimeAxis(own.subject.timing, shown), own.subject.timing.times, own.cycles["well_formed"]
-    starts, ends = own.cycles["start"][good], (own.cycles["start"] + own.cycles["duration"])[good]
+    starts = own.cycles["start"][good]
+    ends = starts + own.cycles["duration"][good] * own.subject.timing.per_size
     inside = np.searchsorted(starts, times, "right") > np.searchsorted(ends, times, "left")
-    axis.plot(axes, own.values, color=FAINT, linewidth=0.8)
-    axis.plot(axes, np.where(inside, own.values, np.nan), color=BLUE, linewidth=0.8)
+    axis.plot(axes, own.values, color=COLOUR.FAINT, linewidth=0.8)
+    axis.plot(axes, np.where(inside, own.values, np.nan), color=COLOUR.BLUE, linewidth=0.8)
     axis.label(axes)
     axes.set_ylabel(page.with_unit("IMF", page.unit_of(own.subject)))
     name = "" if own.subject.name is None else f"{page.literal(own.subject.name)}, "
-    _titled(axes, f"{name}IMF {own.imf + 1}: {count(len(good), 'cycle')}, {good.sum()} well formed (blue)")
+    _titled(
+        axes, f"{name}{style.cycles_caption(page.imf_name(own.subject, own.imf), len(good), int(good.sum()))} (blue)"
+    )
 
 
 def _means(own: Rhythm, shape: Any, frequency: Any) -> None:
     unit = own.subject.timing.frequency_unit
-    shape.set(xlim=(0, 1), xlabel="Time (cycles)", ylabel=page.with_unit("IMF", page.unit_of(own.subject)))
-    frequency.set(xlim=(0, 1), xlabel="Phase (cycles)", ylabel=page.with_unit("Frequency", unit.frequency))
-    _titled(shape, "Mean shape")
-    _titled(frequency, "Frequency, mean ± SD")
+    shape.set(xlim=(0, 1), xlabel=LABEL.TIME_IN_CYCLES, ylabel=page.with_unit("IMF", page.unit_of(own.subject)))
+    frequency.set(xlim=(0, 1), xlabel=LABEL.PHASE_IN_CYCLES, ylabel=page.with_unit(LABEL.FREQUENCY, unit.frequency))
+    _titled(shape, LABEL.MEAN_SHAPE)
+    _titled(frequency, LABEL.MEAN_FREQUENCY)
     if own.waveform is None:
         for axes in (shape, frequency):
-            axes.text(0.5, 0.5, "No cycle is\nwell formed", color=GREY, ha="center", transform=axes.transAxes)
+            axes.text(
+                0.5,
+                0.5,
+                LABEL.NONE_WELL_FORMED,
+                fontsize="small",
+                color=COLOUR.GREY,
+                ha="center",
+                transform=axes.transAxes,
+            )
         return
     phase, value = own.waveform["phase"], own.waveform["value"]
     turns, mean, spread = phase / (2 * np.pi), own.waveform["frequency"], own.waveform["frequency_spread"]
-    shape.plot(turns, np.ptp(value) / 2 * np.sin(phase), "--", color=GREY, linewidth=1, label="sinusoid")
-    shape.plot(own.waveform["position"], value, color=BLUE, linewidth=1.6)
+    shape.plot(turns, np.ptp(value) / 2 * np.sin(phase), "--", color=COLOUR.GREY, linewidth=1, label=LABEL.SINUSOID)
+    shape.plot(own.waveform["position"], value, color=COLOUR.BLUE, linewidth=1.6)
     shape.legend(frameon=False, fontsize="small", loc="upper right", handlelength=1.5, borderaxespad=0)
-    frequency.fill_between(turns, (mean - spread) * unit.size, (mean + spread) * unit.size, color=SHADE, linewidth=0)
-    frequency.plot(turns, mean * unit.size, color=BLUE, linewidth=1.6)
+    frequency.fill_between(
+        turns, (mean - spread) * unit.size, (mean + spread) * unit.size, color=COLOUR.SHADE, linewidth=0
+    )
+    frequency.plot(turns, mean * unit.size, color=COLOUR.BLUE, linewidth=1.6)
     # The ripple on a sinusoid must not fill the panel.
     frequency.update_datalim([(0, share * mean.mean() * unit.size) for share in (0.9, 1.1)])
 
@@ -87,12 +98,12 @@ def _means(own: Rhythm, shape: Any, frequency: Any) -> None:
 def _sizes(own: Rhythm, axes: Any) -> None:
     unit, good = own.subject.timing.frequency_unit, own.cycles["well_formed"]
     durations, amplitudes = own.cycles["duration"] / unit.size, own.cycles["amplitude"]
-    for chosen, colour in ((~good, FAINT), (good, BLUE)):
-        style = {"color": colour, "markersize": 2 if len(good) > 300 else 3.5, "rasterized": len(good) > 5000}
-        axes.plot(durations[chosen], amplitudes[chosen], "o", markeredgewidth=0, **style)
+    for chosen, colour in ((~good, COLOUR.FAINT), (good, COLOUR.BLUE)):
+        pen = {"color": colour, "markersize": 2 if len(good) > 300 else 3.5, "rasterized": len(good) > 5000}
+        axes.plot(durations[chosen], amplitudes[chosen], "o", markeredgewidth=0, **pen)
     if len(good):
         axes.update_datalim([(share * np.median(durations), 0) for share in (0.9, 1.1)])
     axes.set_ylim(bottom=0)
-    axes.set_xlabel(page.with_unit("Duration", unit.period))
-    axes.set_ylabel(page.with_unit("Amplitude", page.unit_of(own.subject)))
-    _titled(axes, "Each cycle")
+    axes.set_xlabel(page.with_unit(LABEL.DURATION, unit.period))
+    axes.set_ylabel(page.with_unit(LABEL.AMPLITUDE, page.unit_of(own.subject)))
+    _titled(axes, LABEL.EACH_CYCLE)

@@ -7,9 +7,10 @@ import numpy as np
 
 from .._arrays import Array
 from .._modes import Subject
+from .._native import PlotStyle as style
 from . import page
-from .page import BLUE, GRID, Figure, Target
-from .spectrum import DYNAMIC_RANGE, SHADE, map_axes, squared
+from .page import COLOUR, LABEL, Figure, Target
+from .spectrum import map_axes
 
 
 class Grid(Protocol):
@@ -35,32 +36,31 @@ def _draw(subject: Subject, grid: Grid, cells: Any, side: Any) -> None:
 
     unit = subject.timing.frequency_unit
     carriers, modulations = grid.carrier_edges * unit.size, grid.modulation_edges * unit.size
-    top = float(grid.values.max()) or 1.0
-    least = top / DYNAMIC_RANGE**2
+    least, top = style.holospectrum_colours(grid.values)
     # Modulation cannot be faster than its carrier.
     shown = np.ma.array(np.maximum(grid.values.T, least), mask=modulations[:-1, None] >= carriers[1:])
     mesh = cells.pcolormesh(carriers, modulations, shown, norm=LogNorm(least, top), cmap="viridis", rasterized=True)
     cells.set(xscale=grid.bins, yscale=grid.bins, xlim=carriers[[0, -1]], ylim=modulations[[0, -1]])
-    cells.set_xlabel(page.with_unit("Carrier frequency", unit.frequency))
-    cells.set_ylabel(page.with_unit("Modulation frequency", unit.frequency))
+    cells.set_xlabel(page.with_unit(LABEL.CARRIER, unit.frequency))
+    cells.set_ylabel(page.with_unit(LABEL.MODULATION, unit.frequency))
     cells.tick_params(labelsize="small")
     if grid.bins == "log":
         for axis, edges in ((cells.xaxis, carriers), (cells.yaxis, modulations)):
             page.plain_log(axis, np.log10(edges[-1] / edges[0]))
 
-    title = page.with_unit("Energy", squared(page.unit_of(subject)))
+    title = page.literal(style.weight_titles("energy", page.unit_of(subject))[0])
     if side is None:
         bar = cells.figure.colorbar(mesh, ax=cells, label=title)
         cells.set_title(page.literal("" if subject.name is None else subject.name))
     else:
         bar = cells.figure.colorbar(mesh, cax=cells.inset_axes((0, 1.03, 1, 0.03)), location="top")
         bar.set_label(title if subject.name is None else f"{page.literal(subject.name)}: e{title[1:]}")
-        side.stairs(grid.values.sum(axis=0), modulations, orientation="horizontal", fill=True, facecolor=SHADE)
-        side.stairs(grid.values.sum(axis=0), modulations, orientation="horizontal", color=BLUE)
+        side.stairs(grid.values.sum(axis=0), modulations, orientation="horizontal", fill=True, facecolor=COLOUR.SHADE)
+        side.stairs(grid.values.sum(axis=0), modulations, orientation="horizontal", color=COLOUR.BLUE)
         if not side.get_shared_y_axes().joined(side, cells):
             side.set(yscale=grid.bins, ylim=modulations[[0, -1]])
         side.set_xlabel(title)
-        side.set_title("All carriers", fontsize="medium")
-        side.grid(axis="y", color=GRID, linewidth=0.6)
+        side.set_title(LABEL.ALL_CARRIERS, fontsize="medium")
+        side.grid(axis="y", color=COLOUR.GRID, linewidth=0.6)
         side.tick_params(labelsize="small")
     bar.ax.tick_params(labelsize="small")

@@ -1,11 +1,12 @@
 """Where a plot goes, and the colours and labels that all plots share."""
 
-import re
+from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
 from .._modes import Subject
+from .._native import PlotStyle as style
 from .._text import printable, rounded
 
 if TYPE_CHECKING:
@@ -16,8 +17,8 @@ else:
 # An Axes, several of them, a Figure, a SubFigure or None.
 Target: TypeAlias = Any
 
-# From the palette of Okabe and Ito, which colour-blind readers can tell apart.
-INK, GREY, GRID, BLUE, VERMILION = "#1A1A1A", "#555555", "#E2E2E2", "#0072B2", "#D55E00"
+# The command's palette and fixed texts. Its rules are in `style`.
+COLOUR, LABEL = SimpleNamespace(**style.colours()), SimpleNamespace(**style.labels())
 MAX_CHANNELS = 8
 
 
@@ -72,12 +73,11 @@ def literal(text: object) -> str:
 
 def unit_of(subject: Subject) -> str | None:
     """The unit of the values, which may stand in their name."""
-    brackets = re.search(r"[(\[]([^(\[]+)[)\]]$", str(subject.name))
-    return subject.unit or (brackets[1] if brackets else None)
+    return subject.unit or style.unit_in(str(subject.name))
 
 
 def with_unit(name: object, unit: str | None) -> str:
-    return literal(f"{name} ({unit})" if unit else name)
+    return literal(style.with_unit(str(name), unit))
 
 
 def heading(subject: Subject) -> str:
@@ -95,19 +95,16 @@ def entitle(axis: Any, name: str, unit: str) -> None:
     """Titles an axis whose limits are set. Brief times and high frequencies get their unit in the ticks: 0.92 µs."""
     from matplotlib import ticker
 
-    ends = np.abs(axis.get_view_interval())
-    least = ends.min() if axis.get_scale() == "log" else ends.max() / 100
-    if (unit == "s" and least < 1e-4) or (unit == "Hz" and ends.max() >= 1e5):
+    low, high = sorted(axis.get_view_interval())
+    if style.has_prefixes(low, high, axis.get_scale() == "log", unit):
         axis.set_major_formatter(ticker.EngFormatter(unit))
         axis.set_label_text(name)
     else:
         axis.set_label_text(with_unit(name, unit))
 
 
-def quantity(value: float, unit: str) -> str:
-    """A value with three digits and its unit, with a prefix where an axis would have one."""
-    size, prefix = next(((size, prefix) for size, prefix in ((1e9, "G"), (1e6, "M")) if value >= size), (1e3, "k"))
-    return f"{rounded(value / size, 3)} {prefix}Hz" if unit == "Hz" and value >= 1e5 else f"{rounded(value, 3)} {unit}"
+def imf_name(subject: Subject, imf: int) -> str:
+    return style.imf_name(imf, subject.role(imf))
 
 
 def plain_log(axis: Any, decades: float) -> None:

@@ -7,14 +7,11 @@ import numpy as np
 
 from .._arrays import AnyArray, Array
 from .._modes import Modes, Subject
-from .._text import share
+from .._native import PlotStyle as style
 from . import page
-from .page import BLUE, GREY, GRID, INK, VERMILION, Figure, Target
+from .page import COLOUR, LABEL, Figure, Target
 from .time_axis import Range, TimeAxis
 
-# Below this share of an IMF's RMS amplitude, its frequency says little.
-WEAK = 0.25
-FAINT = "#B8B8B8"
 # The least width of a channel's column, in inches.
 NARROWEST = 3.0
 
@@ -54,7 +51,7 @@ def _target(counts: Sequence[int], ax: Target, figure: Target) -> tuple[Any, lis
 def _finish(column: Sequence[Any], subject: Subject, axis: TimeAxis) -> None:
     for axes in column:
         page.tidy(axes)
-        axes.grid(axis="x", color=GRID, linewidth=0.6)
+        axes.grid(axis="x", color=COLOUR.GRID, linewidth=0.6)
         axis.label(axes, titled=axes is column[-1])
         axes.tick_params(labelbottom=axes is column[-1])
         axes.xaxis.offsetText.set_visible(axes is column[-1])
@@ -62,13 +59,20 @@ def _finish(column: Sequence[Any], subject: Subject, axis: TimeAxis) -> None:
 
 
 def _caption(axes: Any, text: str) -> None:
-    axes.annotate(text, (1, 1), (0, 2), "axes fraction", "offset points", ha="right", fontsize="small", color=GREY)
+    axes.annotate(
+        text, (1, 1), (0, 2), "axes fraction", "offset points", ha="right", fontsize="small", color=COLOUR.GREY
+    )
+
+
+def _name_row(axes: Any, name: str) -> None:
+    """A row is too low for a long name on one line."""
+    axes.set_ylabel(name.replace(" (", "\n("))
 
 
 def _parts(values: AnyArray, colour: str) -> Iterator[tuple[Array, dict[str, Any]]]:
     if values.dtype.kind == "c":
-        yield values.real, {"color": BLUE, "label": "real"}
-        yield values.imag, {"color": VERMILION, "label": "imaginary"}
+        yield values.real, {"color": COLOUR.BLUE, "label": "real"}
+        yield values.imag, {"color": COLOUR.VERMILION, "label": "imaginary"}
     else:
         yield values, {"color": colour}
 
@@ -78,18 +82,18 @@ def imfs(channels: Sequence[Decomposed], ax: Target, figure: Target, shown: Rang
     time_axes = [TimeAxis(own.modes.subject.timing, shown) for own in channels]
     figure, columns = _target([len(own.imfs) + 2 for own in channels], ax, figure)
     for ((rows, subject), figures, rest), axis, column in zip(channels, time_axes, columns, strict=True):
-        panels = [("signal", rows.sum(axis=0), INK, "")]
-        for number, (period, energy) in enumerate(figures, 1):
-            note = "" if period is None else f"mean period {page.literal(subject.timing.duration(period))}, "
-            panels.append((f"IMF {number}", rows[number - 1], BLUE, f"{note}{share(energy)} of energy"))
-        panels.append(("residue", rows[-1], VERMILION, f"{share(rest)} of energy"))
+        panels = [(LABEL.SIGNAL.lower(), rows.sum(axis=0), COLOUR.INK, "")]
+        for k, (period, energy) in enumerate(figures):
+            note, _ = style.row_caption(None if period is None else subject.timing.duration(period), energy)
+            panels.append((page.imf_name(subject, k), rows[k], style.imf_hex(subject.role(k)), page.literal(note)))
+        panels.append((LABEL.RESIDUE.lower(), rows[-1], COLOUR.VERMILION, style.row_caption(None, rest)[0]))
         if len(column) == 1:
             _in_one(column[0], axis, panels)
         else:
             for axes, (label, values, colour, note) in zip(column, panels, strict=True):
-                for part, style in _parts(values, colour):
-                    axis.plot(axes, part, linewidth=0.7, **style)
-                axes.set_ylabel(label)
+                for part, pen in _parts(values, colour):
+                    axis.plot(axes, part, linewidth=0.7, **pen)
+                _name_row(axes, label)
                 _caption(axes, note)
         if rows.dtype.kind == "c":
             keys = {"loc": "lower right", "bbox_to_anchor": (1, 1), "ncols": 2, "frameon": False, "fontsize": "small"}
@@ -105,8 +109,8 @@ def _in_one(axes: Any, axis: TimeAxis, panels: Sequence[tuple[str, AnyArray, str
     for level, (_, values, colour, _) in enumerate(panels):
         seen = np.concatenate([axis.line(part)[1] for part, _ in _parts(values, colour)])
         low, high = (np.nanmin(seen), np.nanmax(seen)) if np.isfinite(seen).any() else (0, 0)
-        for part, style in _parts(values, colour):
-            axis.plot(axes, 0.9 * (part - (low + high) / 2) / (high - low or 1) - level, linewidth=0.7, **style)
+        for part, pen in _parts(values, colour):
+            axis.plot(axes, 0.9 * (part - (low + high) / 2) / (high - low or 1) - level, linewidth=0.7, **pen)
     axes.set_yticks(-np.arange(len(panels)), [panel[0] for panel in panels])
     axes.set(ylim=(0.4 - len(panels), 0.6), ylabel="Each row on its own scale")
 
@@ -117,41 +121,42 @@ def frequencies(channels: Sequence[tuple[Subject, Array, Array]], ax: Target, fi
     figure, columns = _target([max(len(amplitude), 1) for _, amplitude, _ in channels], ax, figure)
     for (subject, amplitudes, found), axis, column in zip(channels, time_axes, columns, strict=True):
         unit, shared = subject.timing.frequency_unit, len(column) < len(found)
-        title, bounds = page.with_unit("Frequency", unit.frequency), list[float]()
+        title, bounds = page.with_unit(LABEL.FREQUENCY, unit.frequency), list[float]()
         for k, (amplitude, frequency) in enumerate(zip(amplitudes, found * unit.size, strict=True)):
-            axes, scaled = column[0 if shared else k], amplitude / (np.nanmax(amplitude) or 1)
-            strong = np.where(scaled > WEAK * np.sqrt(np.nanmean(scaled**2)), frequency, np.nan)
+            axes, name = column[0 if shared else k], page.imf_name(subject, k)
+            strong = np.where(amplitude > style.least_amplitude(subject.timing.take(amplitude)), frequency, np.nan)
             if not shared:
-                axis.plot(axes, frequency, color=FAINT, linewidth=0.6)
-                axes.set_ylabel(f"IMF {k + 1}")
-            line = axis.plot(axes, strong, linewidth=0.8, marker="", **({} if shared else {"color": BLUE}))
+                axis.plot(axes, frequency, color=COLOUR.FAINT, linewidth=0.6)
+                _name_row(axes, name)
+            line = axis.plot(axes, strong, linewidth=0.8, marker="", **({} if shared else {"color": COLOUR.BLUE}))
             inside = (axis.places >= axis.limits[0]) & (axis.places <= axis.limits[1])
-            seen = strong[inside & np.isfinite(strong)]
-            if len(seen) == 0:
+            extent = style.frequency_range(strong[inside & np.isfinite(strong)])
+            if extent is None:
+                if not shared:
+                    _caption(axes, LABEL.NO_OSCILLATION)
                 continue
-            # A few wild samples must not flatten the rest.
-            low, median, high = np.quantile(seen, [0.002, 0.5, 0.998])
+            low, median, high = extent
             if shared:
                 bounds += [bound for bound in (low, high) if bound > 0]
                 end = {"xycoords": ("axes fraction", "data"), "textcoords": "offset points", "va": "center"}
-                axes.annotate(f"IMF {k + 1}", (1, median), (3, 0), color=line.get_color(), fontsize="small", **end)
+                axes.annotate(name, (1, median), (3, 0), color=line.get_color(), fontsize="small", **end)
             else:
-                room = max(0.15 * (high - low), 0.05 * abs(median))
+                room = 0.1 * (high - low)
                 axes.set_ylim(low - room if low < 0 else max(low - room, 0), high + room or 1)
                 page.entitle(axes.yaxis, "", unit.frequency)
-                axes.set_ylabel(f"IMF {k + 1}")
-                period = f", period {subject.timing.duration(unit.size / median)}" if median > 0 else ""
-                _caption(axes, page.literal(f"median {page.quantity(median, unit.frequency)}{period}"))
+                _name_row(axes, name)
+                period = subject.timing.duration(unit.size / median) if median > 0 else None
+                _caption(axes, page.literal(style.frequency_caption(median, unit.frequency, period)[0]))
         if len(found) == 0:
-            column[0].text(0.5, 0.5, "No IMFs", transform=column[0].transAxes, ha="center")
+            column[0].text(0.5, 0.5, LABEL.NO_IMFS, transform=column[0].transAxes, ha="center")
         if shared or len(found) == 0:
             column[0].set_ylabel(title)
         if bounds:
             column[0].set(yscale="log", ylim=(min(bounds) / 1.5, max(bounds) * 1.5))
             page.plain_log(column[0].yaxis, np.log10(2.25 * max(bounds) / min(bounds)))
-            page.entitle(column[0].yaxis, "Frequency", unit.frequency)
+            page.entitle(column[0].yaxis, LABEL.FREQUENCY, unit.frequency)
         _finish(column, subject, axis)
     if ax is None:
         figure.align_ylabels()
-        figure.supylabel(f"{title}, grey where the IMF is weak", fontsize="medium")
+        figure.supylabel(f"{title}, {LABEL.WEAK_IS_GREY}", fontsize="medium")
     return page.root(figure)

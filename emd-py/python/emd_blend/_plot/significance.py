@@ -7,7 +7,7 @@ import numpy as np
 
 from .._modes import Subject
 from . import page
-from .page import BLUE, GREY, GRID, VERMILION, Figure, Target
+from .page import COLOUR, LABEL, Figure, Target
 
 
 class Verdict(Protocol):
@@ -34,25 +34,25 @@ def significance(channels: Sequence[tuple[Subject, Sequence[Verdict], str]], ax:
         # An IMF of zeros, which only pads the count, has no place on a logarithmic axis.
         imfs = [(number, imf.period / unit.size, imf) for number, imf in enumerate(verdicts, 1) if imf.energy > 0]
         for wanted, marker, colour, label in (
-            (True, "^", VERMILION, "significant IMF"),
-            (False, "o", BLUE, "other IMF"),
+            (True, "^", COLOUR.VERMILION, LABEL.SIGNIFICANT),
+            (False, "o", COLOUR.BLUE, LABEL.NOT_SIGNIFICANT),
         ):
             points = np.reshape([(x, imf.energy) for _, x, imf in imfs if imf.is_significant == wanted], (-1, 2))
             axes.plot(*points.T, marker, color=colour, markersize=5.5, label=label, zorder=3)
         level = np.reshape(sorted((x, imf.threshold) for _, x, imf in imfs if imf.threshold > 0), (-1, 2))
-        axes.plot(*level.T, "--", color=GREY, linewidth=1.1, label=null)
+        axes.plot(*level.T, "--", color=COLOUR.GREY, linewidth=1.1, label=null)
         for number, period, imf in imfs:
             away = (0, 9 if imf.is_significant else -10)
             where = {"textcoords": "offset points", "ha": "center", "va": "center", "fontsize": "small"}
             axes.annotate(str(number), (period, imf.energy), away, **where)
         if not imfs:
             axes.set(xlim=(1, 10), ylim=(1, 10))
-        axes.set(xscale="log", yscale="log", ylabel="Mean square / variance of noise")
+        axes.set(xscale="log", yscale="log", ylabel=LABEL.RELATIVE_ENERGY)
         axes.margins(0.1)
         for axis, (low, high) in ((axes.xaxis, axes.get_xlim()), (axes.yaxis, axes.get_ylim())):
             page.plain_log(axis, np.log10(high / low))
-        page.entitle(axes.xaxis, "Mean period", unit.period)
-        axes.grid(color=GRID, linewidth=0.6)
+        page.entitle(axes.xaxis, LABEL.MEAN_PERIOD, unit.period)
+        axes.grid(color=COLOUR.GRID, linewidth=0.6)
         axes.tick_params(labelsize="small")
         keys = {"ncols": 3, "frameon": False, "fontsize": "small", "columnspacing": 1, "handletextpad": 0.3}
         axes.legend(loc="lower left", bbox_to_anchor=(0, 1), borderaxespad=0, **keys)

@@ -7,16 +7,11 @@ import numpy as np
 
 from .._arrays import Array
 from .._modes import Subject
+from .._native import PlotStyle as style
 from .._time import Timing
 from . import page
-from .page import BLUE, GRID, Figure, Target
-from .time_axis import GAP, TimeAxis
-
-# The colours span this ratio of amplitudes, or its square in energy.
-DYNAMIC_RANGE = 100
-# This share of the occupied cells may pass the top of the colours, so that a spike dims nothing.
-SATURATED = 0.002
-SHADE = "#CCE3F0"
+from .page import COLOUR, LABEL, Figure, Target
+from .time_axis import TimeAxis
 
 
 class Grid(Protocol):
@@ -34,6 +29,8 @@ class Grid(Protocol):
     def bins(self) -> str: ...
     @property
     def weight(self) -> str: ...
+    @property
+    def smoothing(self) -> float | None: ...
 
 
 def map_axes(channels: int, ax: Target, figure: Target, width: float) -> tuple[Any, Any]:
@@ -47,10 +44,6 @@ def map_axes(channels: int, ax: Target, figure: Target, width: float) -> tuple[A
     ]
 
 
-def squared(unit: str | None) -> str | None:
-    return unit and (f"{unit}²" if unit.isalpha() else f"({unit})²")
-
-
 def spectra(channels: Sequence[tuple[Subject, Grid]], ax: Target, figure: Target) -> Figure:
     figure, pairs = map_axes(len(channels), ax, figure, 9)
     for (subject, grid), (cells, side) in zip(channels, pairs, strict=True):
@@ -60,13 +53,8 @@ def spectra(channels: Sequence[tuple[Subject, Grid]], ax: Target, figure: Target
 
 def _cells(grid: Grid, timing: Timing, least: float) -> Any:
     """A bin between two uneven samples shows the one before it. A true gap is masked."""
-    filled, bins = np.flatnonzero(grid.counts), np.arange(len(grid.counts))
-    if len(filled) == 0:
-        return np.ma.array(grid.values, mask=True)
-    before = filled[np.maximum(np.searchsorted(filled, bins, "right") - 1, 0)]
-    after = filled[np.minimum(np.searchsorted(filled, bins), len(filled) - 1)]
-    longest = timing.step * (GAP if timing.rate is None else 1.5)
-    gaps = (bins < before) | (bins > after) | (grid.time_edges[after] - grid.time_edges[before] > longest)
+    shown = style.shown_bins(grid.counts, grid.time_edges, timing.step * style.steps_in_gap(timing.rate is not None))
+    before, gaps = [own or 0 for own in shown], [own is None for own in shown]
     return np.ma.array(np.maximum(grid.values[:, before], least), mask=np.broadcast_to(gaps, grid.values.shape))
 
 
@@ -76,9 +64,7 @@ def _draw(subject: Subject, grid: Grid, cells: Any, side: Any) -> None:
     axis, unit, is_energy = TimeAxis(subject.timing), subject.timing.frequency_unit, grid.weight.lower() == "energy"
     places, edges = axis.of_times(grid.time_edges), grid.frequency_edges * unit.size
     axis.limits = (places[0], places[-1])
-    occupied = grid.values[grid.values > 1e-300]
-    top = float(np.quantile(occupied, 1 - SATURATED)) if occupied.size else 1.0
-    least = top / DYNAMIC_RANGE ** (1 + is_energy)
+    least, top = style.spectrum_colours(grid.values, grid.weight)
     colours = {"norm": LogNorm(least, top), "cmap": "viridis", "rasterized": True}
     mesh = cells.pcolormesh(axis.drawn(places), edges, _cells(grid, subject.timing, least), **colours)
     is_log, decades = grid.bins.lower() == "log", np.log10(edges[-1] / (edges[0] or edges[1]))
@@ -87,11 +73,12 @@ def _draw(subject: Subject, grid: Grid, cells: Any, side: Any) -> None:
         axes.tick_params(labelsize="small")
         if is_log:
             page.plain_log(axes.yaxis, decades)
-    page.entitle(cells.yaxis, "Frequency", unit.frequency)
+    page.entitle(cells.yaxis, style.smoothed_frequency(grid.smoothing or 0), unit.frequency)
     axis.label(cells)
+    if not grid.marginal.any():
+        cells.text(0.5, 0.5, LABEL.EMPTY_SPECTRUM, color="white", ha="center", transform=cells.transAxes)
 
-    of_values = squared(page.unit_of(subject)) if is_energy else page.unit_of(subject)
-    title = page.with_unit(grid.weight.capitalize(), of_values)
+    title, of_means = map(page.literal, style.weight_titles(grid.weight, page.unit_of(subject)))
     if side is None:
         bar = cells.figure.colorbar(mesh, ax=cells, label=title)
         page.plain_log(bar.ax.yaxis, 2 + 2 * is_energy)
@@ -100,17 +87,17 @@ def _draw(subject: Subject, grid: Grid, cells: Any, side: Any) -> None:
         bar = cells.figure.colorbar(mesh, cax=cells.inset_axes((0, 1.03, 1, 0.03)), location="top")
         bar.set_label(title if subject.name is None else f"{page.literal(subject.name)}: {title[0].lower()}{title[1:]}")
         page.plain_log(bar.ax.xaxis, 2 + 2 * is_energy)
-        side.stairs(grid.marginal, edges, orientation="horizontal", fill=True, facecolor=SHADE)
-        side.stairs(grid.marginal, edges, orientation="horizontal", color=BLUE)
-        side.set_xlabel(page.with_unit(f"Mean {grid.weight.lower()}", of_values))
-        side.set_title("Marginal spectrum", fontsize="medium")
-        side.grid(axis="y", color=GRID, linewidth=0.6)
+        side.stairs(grid.marginal, edges, orientation="horizontal", fill=True, facecolor=COLOUR.SHADE)
+        side.stairs(grid.marginal, edges, orientation="horizontal", color=COLOUR.BLUE)
+        side.set_xlabel(of_means)
+        side.set_title(LABEL.MARGINAL_SPECTRUM, fontsize="medium")
+        side.grid(axis="y", color=COLOUR.GRID, linewidth=0.6)
         if is_log:
             periods = side.secondary_yaxis("right", functions=(_inverse, _inverse))
             periods.tick_params(labelsize="small")
             page.plain_log(periods.yaxis, decades)
             periods.set_ylim(*_inverse(edges[[0, -1]]))
-            page.entitle(periods.yaxis, "Period", unit.period)
+            page.entitle(periods.yaxis, LABEL.PERIOD, unit.period)
     bar.ax.tick_params(labelsize="small")
 
 

@@ -6,13 +6,13 @@ import numpy as np
 
 from .._arrays import AnyArray, Array
 from .._dates import durations, since
-from .._time import DAY, HOUR, Timing, along
-from .page import literal, with_unit
+from .._native import PlotStyle as style
+from .._time import Timing, along
+from .page import with_unit
 
 Range = tuple[Any, Any] | None
 
-# Among uneven times, a step this many times the usual one is a gap in the record.
-GAP = 25
+HOUR, DAY = 3600.0, 86400.0
 # A longer line keeps the least and the greatest sample of each of a tenth as many stretches.
 MOST_POINTS = 40_000
 
@@ -70,13 +70,13 @@ class TimeAxis:
         dates: AnyArray = self.first.astype("M8[us]") + durations(places).astype("m8[us]")
         return dates
 
-    def line(self, values: Array) -> tuple[AnyArray, Array]:
+    def line(self, values: Array, limits: tuple[float, float] | None = None) -> tuple[AnyArray, Array]:
         """The points of the samples that are shown and one more on each side, with NaN in each gap."""
-        start, stop = np.searchsorted(self.places, self.limits)
+        start, stop = np.searchsorted(self.places, limits or self.limits)
         places, values = (own[max(start - 1, 0) : stop + 1] for own in (self.places, values))
         steps = np.diff(places)
         if len(steps) and (self.timing.rate is None or self.timing.stamps is not None):
-            gaps = np.flatnonzero(steps > GAP * np.median(steps)) + 1
+            gaps = np.flatnonzero(steps > style.steps_in_gap(False) * np.median(steps)) + 1
             places, values = (
                 np.insert(places, gaps, places[gaps - 1] + steps[gaps - 1] / 2),
                 np.insert(values, gaps, np.nan),
@@ -86,13 +86,46 @@ class TimeAxis:
             places, values = places[kept], values[kept]
         return self.drawn(places), values
 
-    def plot(self, axes: Any, values: Array, **style: Any) -> Any:
-        """Draws a line. A sample with a gap on both sides becomes a dot."""
-        x, y = self.line(values)
-        absent = np.pad(np.isnan(y), 1, constant_values=True)
-        lone = np.flatnonzero(absent[:-2] & ~absent[1:-1] & absent[2:])
-        dots = {"marker": ".", "markersize": 2.5, "markevery": lone.tolist()} if len(lone) else {}
-        return axes.plot(x, y, **(dots | style))[0]
+    def plot(self, axes: Any, values: Array, **pen: Any) -> Any:
+        """Draws a line, and again for each zoom: what was thinned or cut for one view is false in another.
+
+        A sample with a gap on both sides becomes a dot.
+        """
+        [line] = axes.plot(*self.line(values), **pen)
+        drawn_for = self._view
+
+        def mark_lone_samples() -> None:
+            absent = np.pad(np.isnan(line.get_ydata()), 1, constant_values=True)
+            lone = np.flatnonzero(absent[:-2] & ~absent[1:-1] & absent[2:])
+            if "marker" not in pen:
+                line.set(marker="." if len(lone) else "None", markersize=2.5, markevery=lone.tolist() or None)
+
+        def redraw(changed: Any) -> None:
+            nonlocal drawn_for
+            # Limits that Matplotlib takes from the line itself, or that are set to those it has, change nothing.
+            if not changed.get_autoscalex_on() and (view := tuple(changed.get_xlim())) != drawn_for:
+                drawn_for = view
+                line.set_data(*self.line(values, self._places_of(view)))
+                mark_lone_samples()
+
+        mark_lone_samples()
+        # Before version 3.8, Matplotlib tells only the Axes that was zoomed.
+        for sibling in axes.get_shared_x_axes().get_siblings(axes):
+            sibling.callbacks.connect("xlim_changed", redraw)
+        return line
+
+    @property
+    def _view(self) -> tuple[float, ...]:
+        """The limits in Matplotlib's numbers."""
+        from matplotlib import dates
+
+        ends = self.drawn(np.array(self.limits))
+        return tuple(dates.date2num(ends) if self._shows_dates else ends)  # type: ignore[no-untyped-call]
+
+    def _places_of(self, view: tuple[float, ...]) -> tuple[float, float]:
+        size = DAY if self._shows_dates else self._scale[0]
+        low, high = sorted(self.limits[0] + (end - self._view[0]) * size for end in view)
+        return low, high
 
     def label(self, axes: Any, titled: bool = True) -> None:
         """Sets the limits, the ticks and the title."""
@@ -115,12 +148,8 @@ class TimeAxis:
             title = "Time" if self.first is None else f"Time from {start}"
         elif self.first is not None:
             title = f"Time from {start} (s)"
-        elif unit == "samples":
-            title = "Sample"
-        elif unit == "yr" and str(name).lower() == "year":
-            title = "Year"
         else:
-            title = with_unit("Time", unit) if unit or name is None else literal(name)
+            title = with_unit(*style.time_title((unit, False, None if name is None else str(name))))
         if titled:
             axes.set_xlabel(title)
 

@@ -1,0 +1,49 @@
+"""What only the run that made a decomposition can know."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import zip_longest
+from typing import Any, NamedTuple
+
+from ._arrays import Array
+
+
+class Record(NamedTuple):
+    """How one IMF came about. A run keeps each as a plain tuple, which is quicker to make."""
+
+    sifts: int
+    stop_reason: str
+    role: str | None = None
+    mask_frequency: float | None = None
+    centre_frequency: float | None = None
+
+
+def records_of(stops: Sequence[tuple[int, str]], *others: Sequence[Any]) -> list[tuple[Any, ...]]:
+    """The records of version 0.1.0, which kept a list of each further field for only the first IMFs."""
+    return [(*stop, *fields) for stop, *fields in zip_longest(stops, *others)]
+
+
+# Pickles name this class and its fields. A new field needs a default.
+@dataclass(eq=False)
+class Run:
+    """`_native.decompose` gives all but the settings."""
+
+    records: Sequence[tuple[Any, ...]]
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    # At the samples that are present.
+    spread: Array | None = None
+    warnings: Sequence[str] = ()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "stops" in state:
+            state["records"] = records_of(*(state.pop(name, ()) for name in ("stops", "roles", "masks", "centres")))
+        vars(self).update(state)
+
+    @property
+    def imfs(self) -> list[Record]:
+        return [Record(*fields) for fields in self.records]
+
+    @property
+    def mixing_cure(self) -> str | None:
+        """The setting that cures mode mixing, unless the method follows ridges, or is unknown and so may."""
+        return None if any(imf.role or imf.stop_reason == "unknown" for imf in self.imfs) else 'method="auto"'
