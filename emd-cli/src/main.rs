@@ -12,11 +12,12 @@ mod options;
 mod plot;
 mod progress;
 mod report;
+mod usage;
 mod walk;
 
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -24,7 +25,7 @@ Examples:
   emd inspect signal.csv
   sensor | emd stream --imfs 4
 
-`emd help COMMAND` has the options and examples of a command.
+`emd COMMAND -h` has the main options and examples of a command, and `--help` has all options.
 Exit status: 0 on success, 1 for bad data or I/O, 2 for bad usage.";
 
 /// Empirical Mode Decomposition with local spline envelopes
@@ -57,7 +58,7 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = Cli::from_arg_matches(&usage::parse(Cli::command())).unwrap_or_else(|error| error.exit());
     message::set_quiet(cli.quiet);
     interrupt::watch();
     let outcome = match cli.command {

@@ -20,3 +20,4 @@ mod shapes;
 mod stream;
 mod text_files;
 mod time_columns;
+mod usage;
