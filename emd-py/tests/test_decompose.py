@@ -148,6 +148,24 @@ def test_stored_results_of_every_kind_open_and_their_settings_give_their_modes()
     assert old["step"].plot().axes[0].has_data()
 
 
+def test_stored_results_of_the_second_release_open_whole():
+    """Commit c8d0b90 wrote them, by `make_pickle.py`."""
+    old, told = pickle.loads(Path(__file__).with_name("results-c8d0b90.pickle").read_bytes())
+    for name, (masks, centres, stats) in told.items():
+        own = pickle.loads(pickle.dumps(old[name]))
+        assert (own.mask_frequencies, own.centre_frequencies, len(own.stats)) == (masks, centres, len(own.imfs))
+        for imf, stored in zip(own.stats, stats, strict=False):
+            assert all(getattr(imf, key) == stored[key] for key in ("sifts", "stop_reason", "role", "centre_frequency"))
+    x, mask, ensemble = old.pop("signal"), old["mask"], old["ensemble"]
+    holed = np.where(np.isnan(mask.residue), np.nan, x)
+    np.testing.assert_allclose(emd(holed, rate=10, missing="skip", **mask.settings).rows, mask.rows, atol=1e-12)
+    np.testing.assert_allclose(emd(x, **old["vmd"].settings).rows, old["vmd"].rows, atol=1e-12)
+    np.testing.assert_allclose(emd(x.reshape(2, -1), **ensemble.settings).spread, ensemble.spread, atol=1e-12)
+    for result in old.values():
+        assert repr(result) and (not hasattr(result, "to_frame") or result.to_frame().size)
+        assert not hasattr(result, "plot") or result.plot().axes[0].has_data()
+
+
 def test_a_bare_array_takes_a_short_cut_to_the_same_result(x):
     for settings in ({}, {"rate": 3}, {"rate": 0.5, "method": "mask"}):
         bare, listed = emd(x, **settings), emd(x.tolist(), **settings)

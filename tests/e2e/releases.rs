@@ -1,7 +1,8 @@
-//! What version 0.1.0 wrote still opens whole, and what is written now keeps its layout.
+//! What each release wrote still opens whole, and what is written now keeps its layout.
 //!
-//! `fixtures/release-0.1.0` has its outputs for `signals.csv`: `imfs.csv`, `imfs.npy` and `report.json` with
-//! the defaults, and `one.npy` and `mask.json` with `--column 3 --method mask`.
+//! Each folder has the outputs for its `signals.csv`: `imfs.csv`, `imfs.npy` and `report.json` with the defaults,
+//! and `one.npy` and `mask.json` with `--column 3 --method mask`. Both releases call themselves 0.1.0, so the
+//! second has the name of its commit. It adds the reports of other methods.
 
 use std::fs;
 
@@ -10,12 +11,15 @@ use serde_json::Value;
 
 use crate::common::{Folder, assert_close, fixture, npy, run};
 
-fn path(name: &str) -> String {
-    fixture(&format!("release-0.1.0/{name}"))
-}
+const RELEASES: [&str; 2] = ["release-0.1.0", "release-c8d0b90"];
 
 #[test]
 fn saved_decompositions_open_whole() {
+    RELEASES.into_iter().for_each(assert_opens_whole);
+}
+
+fn assert_opens_whole(release: &str) {
+    let path = |name: &str| fixture(&format!("{release}/{name}"));
     let signals = emd_io::read(path("signals.csv"), &ReadOptions::new()).unwrap();
     for (name, channels) in [("imfs.csv", 0..2), ("imfs.npy", 0..2), ("one.npy", 1..2)] {
         let (recording, saved) = emd_io::read_saved(path(name), &ReadOptions::new(), name != "imfs.csv").unwrap();
@@ -49,8 +53,19 @@ fn assert_keeps_keys(old: &Value, new: &Value, place: &str) {
 
 #[test]
 fn a_report_gives_its_modes_again_and_only_gains_keys() {
-    for (report, array, choice) in [("report.json", "imfs.npy", &[][..]), ("mask.json", "one.npy", &["--column", "3"])]
-    {
+    let second = ["--column", "3"];
+    let cases = [
+        (RELEASES[0], "report.json", Some("imfs.npy"), &[][..]),
+        (RELEASES[0], "mask.json", Some("one.npy"), &second),
+        (RELEASES[1], "report.json", Some("imfs.npy"), &[]),
+        (RELEASES[1], "mask.json", Some("one.npy"), &second),
+        (RELEASES[1], "iceemdan.json", Some("iceemdan.npy"), &second),
+        (RELEASES[1], "vmd.json", Some("vmd.npy"), &["--column", "2", "--missing", "interpolate"]),
+        // Only the modes of auto may move.
+        (RELEASES[1], "auto.json", None, &[]),
+    ];
+    for (release, report, array, choice) in cases {
+        let path = |name: &str| fixture(&format!("{release}/{name}"));
         let old: Value = serde_json::from_slice(&fs::read(path(report)).unwrap()).unwrap();
         let settings = old["settings"].as_object().unwrap().iter();
         let flags: Vec<String> = settings
@@ -65,6 +80,12 @@ fn a_report_gives_its_modes_again_and_only_gains_keys() {
         let output = folder.path("now.npy");
         let line = ["decompose", &input, "-o", &output, "--report", "-"].into_iter().chain(choice.iter().copied());
         let new = run(&line.chain(flags.iter().map(String::as_str)).collect::<Vec<_>>(), "").json();
+        assert_ne!(old["version"], new["version"]);
+        let Some(array) = array else {
+            assert_keeps_keys(&old["settings"], &new["settings"], "settings");
+            assert_keeps_keys(&old["channels"][0]["imfs"][0], &new["channels"][0]["imfs"][0], "imfs");
+            continue;
+        };
         assert_keeps_keys(&old, &new, "report");
         let ((old_shape, old_values), (shape, values)) =
             (npy(&fs::read(path(array)).unwrap()), npy(&folder.read("now.npy")));
