@@ -10,8 +10,8 @@ const MOST_SPARES: usize = 4;
 const MOST_NUMBERS: usize = 1 << 17;
 
 /// Boxes, as a value is lent out without being moved.
-pub(crate) type Shelf<T> = RefCell<Vec<Box<T>>>;
-pub(crate) type Spares<T> = LocalKey<Shelf<T>>;
+pub(crate) type SpareList<T> = RefCell<Vec<Box<T>>>;
+pub(crate) type Spares<T> = LocalKey<SpareList<T>>;
 
 pub(crate) trait Reusable: Sized + 'static {
     fn spares() -> &'static Spares<Self>;

@@ -15,7 +15,7 @@ use crate::kernel::{Clock, Rules, Side, chosen_level, outermost_extrema};
 use crate::measure::{peak, unit_scale};
 use crate::options::Ends;
 use crate::signal::{Series, Signal};
-use crate::spare::{Reusable, Shelf, Spares};
+use crate::spare::{Reusable, SpareList, Spares};
 use burg::Burg;
 
 /// The extrema, counted from an end, beyond which no sample matters to its continuation.
@@ -105,7 +105,7 @@ pub(crate) struct Predictor {
 
 impl Reusable for Predictor {
     fn spares() -> &'static Spares<Self> {
-        thread_local!(static SPARES: Shelf<Predictor> = const { Shelf::new(Vec::new()) });
+        thread_local!(static SPARES: SpareList<Predictor> = const { SpareList::new(Vec::new()) });
         &SPARES
     }
 

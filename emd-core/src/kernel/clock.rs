@@ -10,14 +10,14 @@ pub(crate) enum Clock<'a> {
     /// Each sample's time is its number.
     Even,
     /// Even samples between two continuations, which have steps of their own.
-    Continued(Joints),
+    Continued(SignalSpan),
     /// `times[0]` is the time of sample number `first`.
     Uneven { times: &'a [f64], first: usize },
 }
 
 /// Where a signal stands among the samples that continue it. Its own are one apart, from time 0 on.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Joints {
+pub(crate) struct SignalSpan {
     /// The numbers of its first and its last sample.
     pub(crate) first: usize,
     pub(crate) last: usize,
@@ -25,7 +25,7 @@ pub(crate) struct Joints {
     pub(crate) steps: [f64; 2],
 }
 
-impl Joints {
+impl SignalSpan {
     /// A signal that starts with sample number 0, and does not end.
     pub(crate) const NONE: Self = Self { first: 0, last: ((1_u64 << 52) - 1) as usize / 2, steps: [1.0; 2] };
 
@@ -88,12 +88,12 @@ impl<'a> Clock<'a> {
         self.times()?.first().copied()
     }
 
-    /// The joints, unless each sample has a time of its own.
+    /// Where the signal stands among the samples, unless each sample has a time of its own.
     #[inline(always)]
-    pub(super) fn joints(self) -> Option<Joints> {
+    pub(super) fn span(self) -> Option<SignalSpan> {
         match self {
-            Self::Even => Some(Joints::NONE),
-            Self::Continued(joints) => Some(joints),
+            Self::Even => Some(SignalSpan::NONE),
+            Self::Continued(span) => Some(span),
             Self::Uneven { .. } => None,
         }
     }
@@ -102,7 +102,7 @@ impl<'a> Clock<'a> {
     pub(crate) fn time(self, sample: usize) -> f64 {
         match self {
             Self::Even => float(sample),
-            Self::Continued(joints) => joints.time(float(sample)),
+            Self::Continued(span) => span.time(float(sample)),
             Self::Uneven { times, first } => times[sample - first],
         }
     }
@@ -110,36 +110,36 @@ impl<'a> Clock<'a> {
     /// The time of a sample, and how many from there on are known to be one apart.
     #[inline]
     pub(super) fn counted_from(self, sample: usize) -> Option<(f64, usize)> {
-        let Joints { first, last, steps: [before, after] } = self.joints()?;
+        let SignalSpan { first, last, steps: [before, after] } = self.span()?;
         let count = if after == 1.0 { usize::MAX } else { (last + 1).saturating_sub(sample) };
         (before == 1.0 || sample >= first).then_some(((sample as i64 - first as i64) as f64, count))
     }
 
     /// The number of the first sample at or after `time`.
     pub(crate) fn sample_from(self, time: f64) -> usize {
-        let joints = match self {
-            Self::Even => Joints::NONE,
-            Self::Continued(joints) => joints,
+        let span = match self {
+            Self::Even => SignalSpan::NONE,
+            Self::Continued(span) => span,
             Self::Uneven { times, first } => return first + times.partition_point(|&t| t < time),
         };
-        let below = (joints.since_first(time) + joints.first as f64) as usize;
-        below + usize::from(joints.time(below as f64) < time)
+        let below = (span.since_first(time) + span.first as f64) as usize;
+        below + usize::from(span.time(below as f64) < time)
     }
 
     /// For each of the first `count` increasing `bounds`, the first sample after it, or one that lies on it.
     #[inline(always)]
     pub(super) fn samples_from<S: Simd>(self, simd: S, bounds: &[f64], samples: &mut [i64], count: usize) {
-        let joints = self.joints().unwrap_or(Joints::NONE);
+        let span = self.span().unwrap_or(SignalSpan::NONE);
         match self {
             Self::Even | Self::Continued(_) => {
                 for at in (0..count.div_ceil(lanes::<S>())).map(|vector| vector * lanes::<S>()) {
                     let mut number = load(simd, bounds, at);
-                    if joints.strides() {
-                        let (end, [before, after]) = (float(joints.last - joints.first), joints.steps.map(f64::recip));
+                    if span.strides() {
+                        let (end, [before, after]) = (float(span.last - span.first), span.steps.map(f64::recip));
                         let late = number.simd_gt(end).select((number - end) * after + end, number);
                         number = number.simd_lt(0.0).select(number * before, late);
                     }
-                    let rounded = ((number + 0.5) + (ROUNDER + float(joints.first))).to_bits() - ROUNDER.to_bits();
+                    let rounded = ((number + 0.5) + (ROUNDER + float(span.first))).to_bits() - ROUNDER.to_bits();
                     rounded.bitcast::<S::i64s>().store_slice(&mut samples[at..at + lanes::<S>()]);
                 }
             }

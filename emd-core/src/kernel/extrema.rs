@@ -83,7 +83,7 @@ impl Scanner {
         for (side, points) in found.iter_mut().enumerate() {
             let skip = usize::from(first_is_max != (side == 0));
             let (turns, count) = (&turns[skip..], (count + 1 - skip) / 2);
-            match clock.joints() {
+            match clock.span() {
                 _ if count == 0 => {}
                 Some(_) => {
                     dispatch!(rules.level, simd => vertices.add::<_, true>(simd, turns, count, points))

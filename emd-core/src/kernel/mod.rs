@@ -36,7 +36,7 @@ use fearless_simd::Level;
 
 use crate::interpolant::Knots;
 use crate::options::{Ends, Envelope, Extrema};
-pub(crate) use clock::{Clock, Joints, ROUNDER};
+pub(crate) use clock::{Clock, ROUNDER, SignalSpan};
 pub(crate) use ends::{Edge, Hold, Side, Window};
 pub(crate) use envelope::Curve;
 pub(crate) use extrema::{Scanner, outermost_extrema};

@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use fearless_simd::Level;
 
 use super::simd::levels;
-use super::{Clock, Edge, Joints, Points, Rules, Scanner, Sift, Stretch, Watch, Window, Workspace};
+use super::{Clock, Edge, Points, Rules, Scanner, Sift, SignalSpan, Stretch, Watch, Window, Workspace};
 use crate::interpolant::Knots;
 use crate::noise;
 use crate::options::{Ends, Envelope, Extrema};
@@ -28,7 +28,7 @@ fn scalar_sift(rules: Rules, samples: &mut [f64], clock: Clock) {
     }
 }
 
-/// Short signals of every length, alignment and density of extrema, between joints or at uneven times.
+/// Short signals of every length, alignment and density of extrema, on a continued clock or at uneven times.
 #[test]
 fn subtracting_without_storing_the_envelopes_changes_no_bit() {
     let mut white = vec![0.0; 2400];
@@ -44,9 +44,9 @@ fn subtracting_without_storing_the_envelopes_changes_no_bit() {
         };
         let signal: Vec<f64> = (0..skip + len).map(shape).collect();
         let times: Vec<f64> = (0..len).map(|k| (k + k / 50 * 40) as f64 + 0.3 * white[k].sin()).collect();
-        let joints =
-            Joints { first: len / 5, last: len - 1 - len / 6, steps: [[1.0, 64.0], [32.0, 1.0]][case / 4 % 2] };
-        let clock = [Clock::Even, Clock::Even, Clock::Continued(joints), Clock::new(Some(&times), 0)][case % 4];
+        let span =
+            SignalSpan { first: len / 5, last: len - 1 - len / 6, steps: [[1.0, 64.0], [32.0, 1.0]][case / 4 % 2] };
+        let clock = [Clock::Even, Clock::Even, Clock::Continued(span), Clock::new(Some(&times), 0)][case % 4];
         let (envelope, ends) = match case % 11 {
             0 => (Envelope::Pchip, Ends::Mirror),
             1 | 2 => (Envelope::Blend, Ends::Extrapolate),
@@ -84,7 +84,11 @@ fn every_instruction_set_gives_the_bits_of_scalar_code() {
         for (clock, extrema, ends) in [
             (Clock::Even, Extrema::Parabolic, Ends::Extrapolate),
             (Clock::Even, Extrema::Sample, Ends::Mirror),
-            (Clock::Continued(Joints { first: 40, last: 4900, steps: [2.0, 8.0] }), Extrema::Parabolic, Ends::Predict),
+            (
+                Clock::Continued(SignalSpan { first: 40, last: 4900, steps: [2.0, 8.0] }),
+                Extrema::Parabolic,
+                Ends::Predict,
+            ),
             (Clock::new(Some(&times), 0), Extrema::Parabolic, Ends::Mirror),
         ] {
             let rules = Rules { envelope, order, knots, extrema, ends, level: Level::fallback() };

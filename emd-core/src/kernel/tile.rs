@@ -5,7 +5,7 @@ use fearless_simd::prelude::*;
 
 use super::pieces::{Scratch, TileRow};
 use super::simd::{MAX_LANES, V, lanes};
-use super::{Clock, Joints, Rules};
+use super::{Clock, Rules, SignalSpan};
 
 /// The samples to evaluate at, and working memory that curves can share.
 #[derive(Debug, Default)]
@@ -13,7 +13,7 @@ pub(crate) struct Tile {
     pub(super) first: usize,
     pub(super) len: usize,
     /// The even clock that the times are of. All sifts of a short signal ask for the same.
-    joints: Option<Joints>,
+    span: Option<SignalSpan>,
     pub(super) times: TileRow,
     pub(super) scratch: Scratch,
 }
@@ -21,20 +21,20 @@ pub(crate) struct Tile {
 impl Tile {
     /// Moves to `len` samples, at most `TILE`, from number `first` on.
     pub(crate) fn select(&mut self, rules: &Rules, clock: Clock, first: usize, len: usize) {
-        let wanted = (first, len, clock.joints());
-        if wanted.2.is_some() && wanted == (self.first, self.len, self.joints) {
+        let wanted = (first, len, clock.span());
+        if wanted.2.is_some() && wanted == (self.first, self.len, self.span) {
             return;
         }
-        (self.first, self.len, self.joints) = wanted;
+        (self.first, self.len, self.span) = wanted;
         let padded = &mut self.times[..len.next_multiple_of(MAX_LANES)];
         match clock {
             Clock::Even => dispatch!(rules.level, simd => count_from(simd, first as f64, padded)),
-            Clock::Continued(joints) if joints.strides() => dispatch!(rules.level, simd => {
+            Clock::Continued(span) if span.strides() => dispatch!(rules.level, simd => {
                 count_from(simd, first as f64, padded);
-                padded.iter_mut().for_each(|number| *number = joints.time(*number));
+                padded.iter_mut().for_each(|number| *number = span.time(*number));
             }),
-            Clock::Continued(joints) => {
-                dispatch!(rules.level, simd => count_from(simd, first as f64 - joints.first as f64, padded))
+            Clock::Continued(span) => {
+                dispatch!(rules.level, simd => count_from(simd, first as f64 - span.first as f64, padded))
             }
             Clock::Uneven { times, first: base } => padded[..len].copy_from_slice(&times[first - base..][..len]),
         }

@@ -6,7 +6,7 @@ use fearless_simd::{f64x8, u16x16, u32x8};
 use super::clock::{ROUNDER, float};
 use super::gather::gather;
 use super::simd::{MAX_LANES, mad};
-use super::{Clock, Joints, Points};
+use super::{Clock, Points, SignalSpan};
 use crate::options::Extrema;
 
 /// A parabola through samples whose gaps differ by more than this factor overshoots without bound,
@@ -36,15 +36,14 @@ impl Vertices<'_> {
         let padded = count.next_multiple_of(MAX_LANES);
         let (times, values) = (&mut points.times[points.end..][..padded], &mut points.values[points.end..][..padded]);
         let turns = &turns.as_chunks::<2>().0[..padded];
-        let joints = self.clock.joints().unwrap_or(Joints::NONE);
+        let span = self.clock.span().unwrap_or(SignalSpan::NONE);
         let plateaus =
-            self.refine::<S, EVEN>(simd, float(self.first + self.base + 1) - float(joints.first), turns, times, values);
+            self.refine::<S, EVEN>(simd, float(self.first + self.base + 1) - float(span.first), turns, times, values);
 
-        // Vectors cannot read the last sample, and take the step to be 1 at and beyond the joints.
+        // Vectors cannot read the last sample, and take the step to be 1 at and beyond the signal's ends.
         let number = |at: usize| self.first + self.base + 1 + usize::from(turns[at][0]);
-        let early = if joints.steps[0] == 1.0 { 0 } else { joints.first + 1 };
-        let late =
-            (self.first + self.samples.len() - 2).min(if joints.steps[1] == 1.0 { usize::MAX } else { joints.last });
+        let early = if span.steps[0] == 1.0 { 0 } else { span.first + 1 };
+        let late = (self.first + self.samples.len() - 2).min(if span.steps[1] == 1.0 { usize::MAX } else { span.last });
         if plateaus || number(0) < early || number(count - 1) >= late {
             self.mend(early..late, plateaus, &turns[..count], times, values);
         }

@@ -2,7 +2,7 @@
 
 use super::extrema::ScanScratch;
 use super::{Clock, Curve, Points, Rules, Scanner, Tile};
-use crate::spare::{Borrowed, Reusable, Shelf, Spares};
+use crate::spare::{Borrowed, Reusable, SpareList, Spares};
 
 /// Any number of sifts can take turns with one workspace.
 #[derive(Debug)]
@@ -16,7 +16,7 @@ pub(crate) struct Workspace {
 
 impl Reusable for Workspace {
     fn spares() -> &'static Spares<Self> {
-        thread_local!(static SPARES: Shelf<Workspace> = const { Shelf::new(Vec::new()) });
+        thread_local!(static SPARES: SpareList<Workspace> = const { SpareList::new(Vec::new()) });
         &SPARES
     }
 

@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::Extended;
 use crate::continuation::Continuation;
 use crate::kernel::{Sift, Workspace};
-use crate::spare::{Reusable, Shelf, Spares};
+use crate::spare::{Reusable, SpareList, Spares};
 
 /// The samples that all sifts of an IMF pass over before the next are fetched. They fit the L2 cache.
 pub(crate) const STRETCH: usize = 1 << 14;
@@ -23,7 +23,7 @@ pub(crate) struct Chain {
 
 impl Reusable for Chain {
     fn spares() -> &'static Spares<Self> {
-        thread_local!(static SPARES: Shelf<Chain> = const { Shelf::new(Vec::new()) });
+        thread_local!(static SPARES: SpareList<Chain> = const { SpareList::new(Vec::new()) });
         &SPARES
     }
 

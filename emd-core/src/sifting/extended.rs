@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::STRETCH;
 use crate::continuation::Continuation;
-use crate::kernel::{Clock, Joints, Stretch};
+use crate::kernel::{Clock, SignalSpan, Stretch};
 
 /// Its samples are numbered from the outermost one of the continuation at the start.
 #[derive(Debug)]
@@ -16,12 +16,12 @@ pub(crate) struct Extended {
     origin: Option<f64>,
     /// The number of `samples[0]`.
     first: usize,
-    joints: Joints,
+    span: SignalSpan,
 }
 
 impl Default for Extended {
     fn default() -> Self {
-        Self { samples: Vec::new(), times: Vec::new(), origin: None, first: 0, joints: Joints::NONE }
+        Self { samples: Vec::new(), times: Vec::new(), origin: None, first: 0, span: SignalSpan::NONE }
     }
 }
 
@@ -38,7 +38,7 @@ impl Extended {
 
     /// Begins at one of the signal's own samples, with the numbers that `begin` would give.
     pub(crate) fn begin_within(&mut self, start: &Continuation, origin: Option<f64>, sample: usize) {
-        self.joints = Joints { first: start.values.len(), steps: [start.step, 1.0], ..Joints::NONE };
+        self.span = SignalSpan { first: start.values.len(), steps: [start.step, 1.0], ..SignalSpan::NONE };
         (self.origin, self.first) = (origin, self.number(sample));
         self.samples.clear();
         self.times.clear();
@@ -62,7 +62,7 @@ impl Extended {
 
     /// Ends with the continuation after the signal's last sample.
     pub(crate) fn close(&mut self, end: &Continuation) {
-        (self.joints.last, self.joints.steps[1]) = (self.end() - 1, end.step);
+        (self.span.last, self.span.steps[1]) = (self.end() - 1, end.step);
         self.samples.extend_from_slice(&end.values);
         if let Some(&last) = self.times.last() {
             self.times.extend((1..=end.values.len()).map(|k| last + k as f64 * end.step));
@@ -78,12 +78,12 @@ impl Extended {
 
     /// The number of one of the signal's own samples.
     pub(crate) fn number(&self, sample: usize) -> usize {
-        self.joints.first + sample
+        self.span.first + sample
     }
 
     /// How many of the signal's own samples lie before a number.
     pub(crate) fn own_before(&self, number: usize) -> usize {
-        number.min(self.joints.last + 1).saturating_sub(self.joints.first)
+        number.min(self.span.last + 1).saturating_sub(self.span.first)
     }
 
     /// Where some of the signal's own samples stand in `samples`.
@@ -103,7 +103,7 @@ impl Extended {
     pub(crate) fn stretch(&mut self, numbers: Range<usize>) -> Stretch<'_> {
         let clock = match self.origin {
             Some(_) => Clock::Uneven { times: &self.times, first: self.first },
-            None => Clock::Continued(self.joints),
+            None => Clock::Continued(self.span),
         };
         Stretch {
             samples: &mut self.samples[numbers.start - self.first..numbers.end - self.first],
@@ -131,6 +131,6 @@ impl Extended {
         let skip = number.min(source.end().saturating_sub(1)).saturating_sub(source.first);
         source.samples[skip..].clone_into(&mut self.samples);
         source.times[skip.min(source.times.len())..].clone_into(&mut self.times);
-        (self.origin, self.first, self.joints) = (source.origin, source.first + skip, source.joints);
+        (self.origin, self.first, self.span) = (source.origin, source.first + skip, source.span);
     }
 }

@@ -106,7 +106,7 @@ fn taps(projection: &[f64], clock: Clock, time: f64) -> Taps {
     let is_level = |at: usize| projection[at] == projection[at - 1] || projection[at] == projection[at + 1];
     let (first, last) = match clock {
         Clock::Even => (0, projection.len() - 1),
-        Clock::Continued(joints) => (joints.first, joints.last),
+        Clock::Continued(span) => (span.first, span.last),
         Clock::Uneven { .. } => (0, 0),
     };
     // Where samples are one apart, the formulas below need no search and no division.

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use rustfft::num_complex::Complex64;
 use rustfft::{Fft, FftPlannerScalar};
 
-use crate::spare::{Borrowed, Reusable, Shelf, Spares};
+use crate::spare::{Borrowed, Reusable, SpareList, Spares};
 
 /// Up to this length, the memory of a plan does not matter.
 const SHORT: usize = 4096;
@@ -83,7 +83,7 @@ pub(super) struct Cosine {
 
 impl Reusable for Cosine {
     fn spares() -> &'static Spares<Self> {
-        thread_local!(static SPARES: Shelf<Cosine> = const { Shelf::new(Vec::new()) });
+        thread_local!(static SPARES: SpareList<Cosine> = const { SpareList::new(Vec::new()) });
         &SPARES
     }
 
