@@ -127,3 +127,18 @@ pub(crate) fn about_rows(
     }
     warnings
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Emd;
+
+    #[test]
+    fn no_setting_is_advised_that_is_in_use_or_ruled_out() {
+        let advised = |emd: Emd| overshoot_hint(emd.options()).hints().map(|hint| hint.option()).collect::<Vec<_>>();
+        assert_eq!(advised(Emd::new()), ["method", "envelope"]);
+        assert_eq!(advised(Emd::new().method(Method::Auto)), ["envelope"]);
+        assert_eq!(advised(Emd::new().envelope(Envelope::Pchip)), ["method"]);
+        assert!(advised(Emd::new().causal(true).envelope(Envelope::Pchip)).is_empty());
+    }
+}

@@ -10,6 +10,7 @@ mod ensembles;
 mod envelopes;
 mod errors;
 mod features;
+mod gaps;
 mod hilbert;
 mod holospectrum;
 mod interpolant;
