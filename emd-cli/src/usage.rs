@@ -5,10 +5,24 @@ use clap::{
     error::{ContextKind, ContextValue, ErrorKind},
 };
 
-/// The groups of options that many commands share. Together they fill several screens.
-const SHARED_GROUPS: [&str; 3] = ["Input", "Sifting", "Method"];
+/// The groups of options that several commands share. Together they fill several screens.
+const SHARED_GROUPS: &[&str] = &["Input", "Sifting", "Method", "Spectrum", "Holospectrum"];
 /// Those of their flags that most users need.
-const COMMON_FLAGS: [&str; 9] = ["column", "time", "rate", "missing", "saved", "imfs", "max-imfs", "method", "joint"];
+const COMMON_FLAGS: &[&str] = &[
+    "column",
+    "time",
+    "rate",
+    "missing",
+    "saved",
+    "imfs",
+    "max-imfs",
+    "method",
+    "joint",
+    "per",
+    "min-frequency",
+    "max-frequency",
+    "max-modulation",
+];
 
 /// Leaves the rarer shared options of each command to `--help`.
 fn with_short_help(command: Command) -> Command {
