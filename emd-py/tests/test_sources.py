@@ -33,6 +33,8 @@ def test_masks_are_kept(x, tmp_path):
                 emd(form)
         np.testing.assert_array_equal(emd([variable, variable], missing="skip").rows[1], expected)
         np.testing.assert_array_equal(emd(variable, axis="time", missing="skip").rows, expected)
+    for absent in (None, pd.NA, np.ma.masked):
+        np.testing.assert_array_equal(emd([absent, *x], missing="skip").rows[:, 1:], emd(x).rows)
     with pytest.raises(ValueError, match="masked"):
         EmdFeatures().fit(list(masked))
 

@@ -23,8 +23,10 @@ def with_masks(values: Any) -> AnyArray:
     """The values as an array that keeps their masks: NumPy drops those of a list's items and of a netCDF variable."""
     if isinstance(values, list | tuple) and values and not isinstance(values[0], numbers.Number | str):
         items = [with_masks(item) for item in values]
-        masked: AnyArray = np.ma.stack(items) if any(map(np.ma.is_masked, items)) else np.asarray(items)
-        return masked
+        if any(map(np.ma.is_masked, items)):
+            values = np.ma.stack(items)
+        elif items[0].ndim:
+            values = items
     array: AnyArray = np.asanyarray(values)
     return array
 

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._arrays import Array, real_array, real_vector
+from ._keywords import suggesting
 
 Derivatives = Literal["polynomial", "divided-differences"] | Sequence[float] | None
 
@@ -18,6 +19,7 @@ class _Options(TypedDict, total=False):
     end_derivatives: Derivatives
 
 
+@suggesting
 class Spline:
     """The local blending spline P_m through `values` at increasing `sites`. Call it to evaluate it.
 
@@ -58,6 +60,7 @@ class Spline:
         return f"Spline on {list(self.domain)}"
 
 
+@suggesting
 class SplineStream:
     """Takes sites one at a time, and gives each piece of a `Spline` as soon as it is final."""
 
