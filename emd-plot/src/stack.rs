@@ -19,7 +19,7 @@ pub(crate) struct Stack<'a> {
     pub first: f64,
 }
 
-pub(crate) struct Row {
+pub(crate) struct StackRow {
     pub slot: usize,
     pub name: String,
     /// What is said of the row, in full and for a narrow panel.
@@ -50,7 +50,7 @@ impl Stack<'_> {
     }
 
     /// Draws the rows, with a `title` beside them all.
-    pub(crate) fn draw(&self, canvas: &mut Canvas, area: Rect, title: &str, rows: &[Row]) {
+    pub(crate) fn draw(&self, canvas: &mut Canvas, area: Rect, title: &str, rows: &[StackRow]) {
         let Subject { window, heading, .. } = self.subject;
         let left = area.left + axis::TITLE_WIDTH + rows.iter().map(|row| row.y_axis.width()).fold(0.0, f64::max);
         let top = area.top + heading::height(heading);
@@ -59,7 +59,7 @@ impl Stack<'_> {
         heading::draw(canvas, heading, Rect { top: area.top, ..stack });
         axis::side_title(canvas, title, area.left + 8.0, stack);
 
-        let room = |row: &Row| stack.width() - font::width(&row.name, font::LABEL) - 16.0;
+        let room = |row: &StackRow| stack.width() - font::width(&row.name, font::LABEL) - 16.0;
         let narrow = rows.iter().any(|row| font::width(&row.facts[0], font::TICK) > room(row));
         for row in rows {
             let slot = row.slot as f64;

@@ -3,7 +3,7 @@
 use std::sync::{Mutex, PoisonError};
 
 use super::job::{Job, Recipe, Run};
-use super::modes::Room;
+use super::modes::Buffers;
 use super::noise_modes::NoiseModes;
 use crate::decomposition::Decomposition;
 use crate::error::Result;
@@ -66,7 +66,7 @@ impl Decomposer {
         };
         let (rows, records) = latest.drain(..).next().map(Decomposition::into_parts).unwrap_or_default();
         let done = match recipe.run {
-            Run::Plain => job(0).plain(Room { rows, records }).map(|modes| latest.push(modes)),
+            Run::Plain => job(0).plain(Buffers { rows, records }).map(|modes| latest.push(modes)),
             Run::SideBySide(run) | Run::InTurn(run) => emd.install(|| run(&job(0)))?.map(|modes| latest.push(modes)),
             Run::Together(run) => {
                 emd.install(|| run(&Vec::from_iter((0..series.len()).map(job))))?.map(|all| *latest = all)

@@ -4,7 +4,7 @@ use std::sync::Mutex;
 
 use ndarray::Array2;
 
-use super::modes::{Modes, Room, expected_imfs};
+use super::modes::{Buffers, Modes, expected_imfs};
 use super::noise_modes::NoiseModes;
 use super::{adaptive_noise, auto, causal, eemd, mask, memd, trials, vmd};
 use crate::decomposition::Decomposition;
@@ -106,13 +106,13 @@ impl Recipe {
 
 impl Job<'_> {
     pub(super) fn modes(&self) -> Modes<'_> {
-        Modes::new(self, Room::default())
+        Modes::new(self, Buffers::default())
     }
 
     /// Plain EMD: take out the fastest oscillation until none is left.
-    pub(super) fn plain(&self, room: Room) -> Result<Decomposition> {
+    pub(super) fn plain(&self, buffers: Buffers) -> Result<Decomposition> {
         let mut sifter = Sifter::shared(self.emd, self.rules, self.series.len(), self.threads);
-        let mut modes = Modes::new(self, room);
+        let mut modes = Modes::new(self, buffers);
         while modes.wants_more() {
             modes.set_offset_aside();
             modes.add(|residue, imf| sifter.peel(self.series.clock(), residue, imf))?;
@@ -125,7 +125,7 @@ impl Job<'_> {
         if self.emd.settings.noise() > 0.0 && oscillates(&self.series.values, self.series.floor()) {
             return ensemble(self);
         }
-        self.plain(Room::default()).map(|modes| self.with_spread(modes, Vec::new()))
+        self.plain(Buffers::default()).map(|modes| self.with_spread(modes, Vec::new()))
     }
 
     pub(super) fn wants_spread(&self) -> bool {

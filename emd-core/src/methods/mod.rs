@@ -30,7 +30,7 @@ use crate::sifting::Sifter;
 use crate::signal::{Series, Signal};
 pub use decomposer::Decomposer;
 use job::{Job, Recipe, Run};
-use modes::{Room, expected_imfs};
+use modes::{Buffers, expected_imfs};
 pub use step::SiftStep;
 pub use walk::{Track, WalkForward, Windows};
 
@@ -92,7 +92,7 @@ impl Emd {
             let results = (0..count).into_par_iter().with_max_len(1).map(|channel| each(run, channel, share(channel)));
             self.install(|| results.collect::<Vec<_>>())?.into_iter().collect()
         };
-        let plain = |job: &Job| job.plain(Room::default());
+        let plain = |job: &Job| job.plain(Buffers::default());
         let all = match recipe.run {
             // Work for one thread stays on this one, and a short signal is done before another would have woken.
             Run::Plain

@@ -24,7 +24,7 @@ pub(super) fn expected_imfs(samples: usize) -> usize {
 
 /// The memory of a result, which can serve again for the next.
 #[derive(Debug, Default)]
-pub(super) struct Room {
+pub(super) struct Buffers {
     pub(super) rows: Vec<f64>,
     pub(super) records: Vec<ImfRecord>,
 }
@@ -55,7 +55,7 @@ pub(super) struct Modes<'a> {
 
 impl<'a> Modes<'a> {
     /// No IMFs yet, and the signal as the residue.
-    pub(super) fn new(job: &'a Job<'a>, Room { mut rows, mut records }: Room) -> Self {
+    pub(super) fn new(job: &'a Job<'a>, Buffers { mut rows, mut records }: Buffers) -> Self {
         let (series, count) = (job.series, job.emd.settings.count());
         let samples = series.len();
         let room = match count {

@@ -3,7 +3,7 @@
 use ndarray::{Array1, ArrayView1};
 
 use super::Job;
-use super::modes::{Modes, Room};
+use super::modes::{Buffers, Modes};
 use crate::error::{Error, Result, check_result};
 use crate::extrema::TurningPoints;
 use crate::kernel::{Sift, Workspace};
@@ -84,7 +84,7 @@ impl Emd {
         let (samples, clock) = (series.len(), series.clock());
         self.plan(samples.saturating_mul(imf.saturating_add(1).min(self.settings.count().limit())));
         let job = Job { emd: self, rules, series: &series, channel: 0, threads: 1, keeps_room: false, noise: None };
-        let (mut modes, mut sifter) = (Modes::new(&job, Room::default()), Sifter::new(self, rules));
+        let (mut modes, mut sifter) = (Modes::new(&job, Buffers::default()), Sifter::new(self, rules));
         let mut extended = Extended::default();
         let sifts = loop {
             if !modes.wants_more() {

@@ -9,7 +9,7 @@ use crate::{
     figure::Figure,
     sheet::Drawing,
     source::Decomposed,
-    stack::{Row, Stack},
+    stack::{Stack, StackRow},
     subject::Subject,
     trace,
 };
@@ -53,14 +53,14 @@ impl Drawing for Cleaned<'_> {
             (trace::bounds(signal.iter().chain(&clean), window), trace::bounds(&removed, window));
         let sigma = format!("σ = {}", emd_io::wording::rounded(self.found.sigma(), 3));
         let rows = [
-            Row {
+            StackRow {
                 slot: 0,
                 name: "Denoised".into(),
                 facts: ["over the signal, in grey".into(), String::new()],
                 y_axis: Axis::vertical(Scale::around(low, high), stack.height(area, 0)),
                 lines: vec![(signal, Pen::new(FAINT, 0.6)), (clean, Pen::new(BLUE, 1.1))],
             },
-            Row {
+            StackRow {
                 slot: 1,
                 name: "Removed".into(),
                 facts: [format!("taken for white noise of {sigma}"), sigma],

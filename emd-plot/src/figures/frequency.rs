@@ -11,7 +11,7 @@ use crate::{
     figure::Figure,
     sheet::Drawing,
     source::Decomposed,
-    stack::{Row, Stack},
+    stack::{Stack, StackRow},
     style,
     subject::Subject,
     trace,
@@ -45,7 +45,7 @@ struct Frequencies<'a> {
 }
 
 impl Frequencies<'_> {
-    fn row(&self, imf: usize, columns: usize, height: f64) -> Row {
+    fn row(&self, imf: usize, columns: usize, height: f64) -> StackRow {
         let Subject { times, rows, window, frequency_unit: unit, .. } = self.stack.subject;
         let (amplitude, frequency) = (self.found.amplitude(), &self.found.frequency().row(imf) * unit.size);
         let (amplitude, frequency) = (amplitude.row(imf), frequency.as_slice().expect("a new array is contiguous"));
@@ -64,7 +64,7 @@ impl Frequencies<'_> {
             let period = (median > 0.0).then(|| times.axis().duration(unit.size / median));
             (facts, scale) = (style::frequency_caption(median, &unit.frequency, period), Scale::around(low, high));
         }
-        Row {
+        StackRow {
             slot: imf,
             name: style::imf_name(imf, self.roles.get(imf).copied()),
             facts,
@@ -86,13 +86,13 @@ impl Drawing for Frequencies<'_> {
     fn draw(&self, canvas: &mut Canvas, area: Rect) {
         let (columns, height) = (canvas.columns(area), self.stack.height(area, 0));
         let imfs = (0..self.found.frequency().nrows()).into_par_iter();
-        let mut rows: Vec<Row> = imfs.map(|imf| self.row(imf, columns, height)).collect();
+        let mut rows: Vec<StackRow> = imfs.map(|imf| self.row(imf, columns, height)).collect();
         let unit = &self.stack.subject.frequency_unit.frequency;
         let in_ticks = !rows.is_empty() && rows.iter().all(|row| row.y_axis.has_unit_in_ticks());
         let title = style::with_unit(style::FREQUENCY, (!in_ticks).then_some(unit));
         if rows.is_empty() {
             let y_axis = Axis::vertical(Scale::linear(0.0, 1.0), height);
-            rows.push(Row {
+            rows.push(StackRow {
                 slot: 0,
                 name: style::NO_IMFS.into(),
                 facts: Default::default(),

@@ -9,7 +9,7 @@ use crate::{
     figure::Figure,
     sheet::Drawing,
     source::Decomposed,
-    stack::{Row, Stack},
+    stack::{Stack, StackRow},
     style,
     subject::Subject,
     trace,
@@ -75,7 +75,7 @@ impl Drawing for Imfs<'_> {
                 _ if i < last => (i, Axis::symmetric(high.max(-low), height), imf_pen(i - 1)),
                 _ => (stack.slots - 1, Axis::vertical(Scale::around(low, high), height), Pen::new(VERMILION, 1.1)),
             };
-            Row { slot, name, facts, y_axis, lines: vec![(runs, pen)] }
+            StackRow { slot, name, facts, y_axis, lines: vec![(runs, pen)] }
         });
         stack.draw(canvas, area, &stack.subject.label(), &rows.collect::<Vec<_>>());
     }

@@ -34,12 +34,12 @@ pub(crate) struct Header {
     pub(crate) warnings: Vec<Message>,
 }
 
-struct Row<'a> {
+struct HeaderRow<'a> {
     line: &'a Line,
     cells: Vec<String>,
 }
 
-impl Row<'_> {
+impl HeaderRow<'_> {
     fn cell(&self, column: usize) -> &str {
         self.cells.get(column).map_or("", String::as_str)
     }
@@ -125,10 +125,10 @@ impl Header {
         // The rows run upwards from the data.
         // `year` is a unit only where another row names the time.
         let timed = rows.iter().any(|row| row.names_time(core));
-        let yearly = |row: &Row| {
+        let yearly = |row: &HeaderRow| {
             !timed && row.filled(core).any(|cell| cell.eq_ignore_ascii_case("year")) && !row.filled(core).all(is_unit)
         };
-        let has_names = |row: &Row| row.is_full(core) && (!row.is_units(core) || yearly(row));
+        let has_names = |row: &HeaderRow| row.is_full(core) && (!row.is_units(core) || yearly(row));
         let nearest = rows.iter().position(has_names);
         let nearest = nearest.or_else(|| rows.iter().rposition(|row| row.is_full(core)));
         let after_gap = layout.records[..layout.start].last().is_some_and(|record| record.filled() == 0);
@@ -136,7 +136,7 @@ impl Header {
         let Some(mut chosen) = nearest.or(partial.then_some(0)) else {
             return Self::default();
         };
-        let numeric = |row: &Row| row.filled(core).any(|cell| number::mark(cell).is_some());
+        let numeric = |row: &HeaderRow| row.filled(core).any(|cell| number::mark(cell).is_some());
         let mut names = rows[chosen].cells.clone();
 
         let above = (chosen + 1..rows.len()).find(|&i| has_names(&rows[i]) && !numeric(&rows[i]));
@@ -185,10 +185,10 @@ fn tidy(name: &str) -> String {
 }
 
 /// The rows that may be part of the header, nearest to the data first.
-fn candidates<'a>(lines: &'a [Line], layout: &Layout) -> Vec<Row<'a>> {
+fn candidates<'a>(lines: &'a [Line], layout: &Layout) -> Vec<HeaderRow<'a>> {
     let width = layout.width();
     let first = layout.records.get(layout.start).map_or(0, |record| record.index);
-    let mut rows: Vec<Row> = Vec::new();
+    let mut rows: Vec<HeaderRow> = Vec::new();
     let plain = layout.records[..layout.start].iter().rev().take(DEPTH);
     for record in plain.skip_while(|record| record.filled() == 0) {
         let line = &lines[record.index];
@@ -220,7 +220,7 @@ fn candidates<'a>(lines: &'a [Line], layout: &Layout) -> Vec<Row<'a>> {
         {
             break;
         }
-        rows.push(Row { line, cells });
+        rows.push(HeaderRow { line, cells });
     }
     if rows.iter().any(|row| row.is_full(&layout.core)) {
         return rows;
@@ -237,7 +237,7 @@ fn candidates<'a>(lines: &'a [Line], layout: &Layout) -> Vec<Row<'a>> {
         let tries = tries.into_iter().filter(|&d| d != Delimiter::None && (width > 1 || d == Delimiter::Spaces));
         let cells = tries.map(|d| fit(text.trim(), d, width)).find(|cells| cells.len() == width)?;
         let prose = text.contains('=') || text.contains(": ") || cells.iter().all(|cell| number::mark(cell).is_some());
-        (!prose).then_some(Row { line, cells })
+        (!prose).then_some(HeaderRow { line, cells })
     });
     rows.extend(commented);
     rows
