@@ -122,3 +122,5 @@ def test_auto_is_not_advised_for_rows_that_may_be_its_own():
     assert "split between" in repr(saved) and "auto" not in repr(saved)
     noise = np.random.default_rng(0).standard_normal((8, 1000))
     assert any('method="auto"' in repr(own) for own in emd(TONE + 0.5 * noise))
+    causal = [repr(own) for own in emd(TONE + 0.5 * noise, causal=True, imfs=4)]
+    assert any("split between" in own for own in causal) and not any("auto" in own for own in causal)

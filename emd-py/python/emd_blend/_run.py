@@ -45,5 +45,6 @@ class Run:
 
     @property
     def mixing_cure(self) -> str | None:
-        """The setting that cures mode mixing, unless the method follows ridges, or is unknown and so may."""
-        return None if any(imf.role or imf.stop_reason == "unknown" for imf in self.imfs) else 'method="auto"'
+        """The setting that cures mode mixing, unless the run is causal, or its method may follow ridges already."""
+        may_have_it = any(imf.role or imf.stop_reason == "unknown" for imf in self.imfs)
+        return None if may_have_it or self.settings.get("causal") else 'method="auto"'
