@@ -89,10 +89,16 @@ pub fn colours() -> Vec<(&'static str, String)> {
     named![INK, GREY, FAINT, SHADE, GRID, BLUE, VERMILION, MUTED, HIGHLIGHT]
 }
 
-/// The name of the IMF at an index, which says if it is a ridge.
+/// The number of the IMF at an index, which says if it is a ridge.
+#[must_use]
+pub fn imf_number(index: usize, role: Option<Role>) -> String {
+    format!("{}{}", index + 1, if role == Some(Role::Ridge) { " (ridge)" } else { "" })
+}
+
+/// The same as a name.
 #[must_use]
 pub fn imf_name(index: usize, role: Option<Role>) -> String {
-    format!("IMF {}{}", index + 1, if role == Some(Role::Ridge) { " (ridge)" } else { "" })
+    format!("IMF {}", imf_number(index, role))
 }
 
 pub(crate) fn imf_colour(role: Option<Role>) -> Colour {

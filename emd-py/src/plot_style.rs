@@ -35,6 +35,11 @@ impl PlotStyle {
     }
 
     #[staticmethod]
+    fn imf_number(index: usize, role: Option<&str>) -> PyResult<String> {
+        Ok(style::imf_number(index, parsed(role)?))
+    }
+
+    #[staticmethod]
     fn imf_name(index: usize, role: Option<&str>) -> PyResult<String> {
         Ok(style::imf_name(index, parsed(role)?))
     }

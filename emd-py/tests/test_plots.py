@@ -137,4 +137,7 @@ def test_labels_are_those_of_the_command(run_command, tmp_path, x):
         captions = [text for text in ours.split(" | ") if text.startswith(("mean period", "median"))]
         assert all(label in ours and label in theirs for label in labels + captions), kind
         assert ours.count("(ridge)") == theirs.count("(ridge)")
+    run_command("significance", tmp_path / "in.csv", "--method=auto", "--runs=19", "--plot", tmp_path / "out.svg")
+    for drawn in ((tmp_path / "out.svg").read_text("utf-8"), texts(result.significance(runs=19).plot())):
+        assert f"{ridge} (ridge)" in drawn
     assert "cycle mean" not in texts(result.spectrum(smoothing=0).plot())

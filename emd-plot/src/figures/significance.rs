@@ -1,6 +1,6 @@
 //! The energy of each IMF against its period, with the level that noise reaches.
 
-use emd_core::ImfSignificance;
+use emd_core::{ImfSignificance, Role};
 
 use crate::{
     axis::{self, Axis, FRAME, Scale, Side},
@@ -15,6 +15,8 @@ use crate::{
 };
 
 const THRESHOLD: Pen = Pen::new(GREY, 1.1).dashed(5.0, 3.5);
+/// The blank on each side of a label, so that two numbers do not read as one.
+const LABEL_MARGIN: f64 = 3.0;
 
 /// The energy of each IMF against its period, with the level that noise reaches.
 ///
@@ -25,10 +27,14 @@ pub fn significance<'a, V: AsRef<[ImfSignificance]> + ?Sized + 'a>(
     verdicts: impl IntoIterator<Item = &'a V>,
     noise: impl Into<String>,
 ) -> Figure<'a> {
-    let noise = noise.into();
-    Figure::of_results(modes.into(), verdicts.into_iter().map(V::as_ref), move |subjects, all, sheet| {
-        let drawings =
-            subjects.iter().map(|own| Significance { subject: own.headed(), verdicts: all[own.index], noise: &noise });
+    let (modes, noise) = (modes.into(), noise.into());
+    Figure::of_results(modes, verdicts.into_iter().map(V::as_ref), move |subjects, all, sheet| {
+        let drawings = subjects.iter().map(|own| Significance {
+            subject: own.headed(),
+            verdicts: all[own.index],
+            roles: modes.get(own.index).roles(),
+            noise: &noise,
+        });
         Ok(sheet.compose(drawings))
     })
 }
@@ -36,6 +42,7 @@ pub fn significance<'a, V: AsRef<[ImfSignificance]> + ?Sized + 'a>(
 struct Significance<'a> {
     subject: Subject<'a>,
     verdicts: &'a [ImfSignificance],
+    roles: &'a [Role],
     noise: &'a str,
 }
 
@@ -57,7 +64,7 @@ impl Drawing for Significance<'_> {
 
     fn draw(&self, canvas: &mut Canvas, area: Rect) {
         // An IMF of zeros, which only pads the count, has no place on a logarithmic axis.
-        let imfs = || (1..).zip(self.verdicts).filter(|(_, imf)| imf.energy() > 0.0);
+        let imfs = || self.verdicts.iter().enumerate().filter(|(_, imf)| imf.energy() > 0.0);
         let unit = self.subject.frequency_unit;
         let period = |imf: &ImfSignificance| imf.period() / unit.size;
         let mut threshold: Vec<Point> = imfs().map(|(_, imf)| (period(imf), imf.threshold())).collect();
@@ -88,20 +95,26 @@ impl Drawing for Significance<'_> {
 
         let panel = Panel { area: frame, x, y };
         panel.line(canvas, &threshold, THRESHOLD);
-        let mut labelled: Vec<Point> = Vec::new();
-        for (number, imf) in imfs() {
+        // The middle and half the width of each label.
+        let mut labelled: Vec<(Point, f64)> = Vec::new();
+        for (index, imf) in imfs() {
             let (at, (marker, colour)) =
                 (panel.place((period(imf), imf.energy())), symbols[usize::from(imf.is_significant())]);
             canvas.marker(at, marker, 3.5, colour);
             // The number goes on the side away from the line, unless another is there.
             let away = if imf.is_significant() { -12.0 } else { 11.0 };
+            let label = style::imf_number(index, self.roles.get(index).copied());
+            let half = font::width(&label, font::TICK) / 2.0 + LABEL_MARGIN;
+            let middle = at.0.max(frame.left + half).min(frame.right - half);
             let is_free = |spot: &Point| {
-                let is_clear = |other: &Point| (other.0 - spot.0).abs() > 16.0 || (other.1 - spot.1).abs() > font::TICK;
+                let is_clear = |(other, reach): &(Point, f64)| {
+                    (other.0 - spot.0).abs() > half + reach || (other.1 - spot.1).abs() > font::TICK
+                };
                 (frame.top + 5.0..frame.bottom - 5.0).contains(&spot.1) && labelled.iter().all(is_clear)
             };
-            if let Some(spot) = [(at.0, at.1 + away), (at.0, at.1 - away)].into_iter().find(is_free) {
-                canvas.text(Text::new(&number.to_string(), spot, Align::Middle).size(font::TICK));
-                labelled.push(spot);
+            if let Some(spot) = [(middle, at.1 + away), (middle, at.1 - away)].into_iter().find(is_free) {
+                canvas.text(Text::new(&label, spot, Align::Middle).size(font::TICK));
+                labelled.push((spot, half));
             }
         }
     }

@@ -6,6 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from .._modes import Subject
+from .._native import PlotStyle as style
 from . import page
 from .page import COLOUR, LABEL, Figure, Target
 
@@ -32,7 +33,7 @@ def significance(channels: Sequence[tuple[Subject, Sequence[Verdict], str]], ax:
     for (subject, verdicts, null), axes in zip(channels, page.one_each(given, len(channels)), strict=True):
         unit = subject.timing.frequency_unit
         # An IMF of zeros, which only pads the count, has no place on a logarithmic axis.
-        imfs = [(number, imf.period / unit.size, imf) for number, imf in enumerate(verdicts, 1) if imf.energy > 0]
+        imfs = [(index, imf.period / unit.size, imf) for index, imf in enumerate(verdicts) if imf.energy > 0]
         for wanted, marker, colour, label in (
             (True, "^", COLOUR.VERMILION, LABEL.SIGNIFICANT),
             (False, "o", COLOUR.BLUE, LABEL.NOT_SIGNIFICANT),
@@ -41,10 +42,10 @@ def significance(channels: Sequence[tuple[Subject, Sequence[Verdict], str]], ax:
             axes.plot(*points.T, marker, color=colour, markersize=5.5, label=label, zorder=3)
         level = np.reshape(sorted((x, imf.threshold) for _, x, imf in imfs if imf.threshold > 0), (-1, 2))
         axes.plot(*level.T, "--", color=COLOUR.GREY, linewidth=1.1, label=null)
-        for number, period, imf in imfs:
+        for index, period, imf in imfs:
             away = (0, 9 if imf.is_significant else -10)
             where = {"textcoords": "offset points", "ha": "center", "va": "center", "fontsize": "small"}
-            axes.annotate(str(number), (period, imf.energy), away, **where)
+            axes.annotate(style.imf_number(index, subject.role(index)), (period, imf.energy), away, **where)
         if not imfs:
             axes.set(xlim=(1, 10), ylim=(1, 10))
         axes.set(xscale="log", yscale="log", ylabel=LABEL.RELATIVE_ENERGY)
