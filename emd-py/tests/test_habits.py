@@ -35,6 +35,10 @@ def test_a_slice_of_channels_is_channels(x):
         assert isinstance(part, Channels) and part.names == ["b", "d"] and part["d"] is named[3]
         np.testing.assert_array_equal(part.imfs, named.imfs[1::2])
     assert len(named[:0]) == 0 and "none" in repr(named[:0]) and named.spectrum()[:2].values.shape[0] == 2
+    assert named[:1] + named[3:] == [named[0]] + named[3:] == named[:1] + [named[3]] == [named[0], named[3]]
+    for call in (lambda: named[:0].rows, lambda: named[:0].sum_of([0])):
+        with pytest.raises(ValueError, match="no channel"):
+            call()
     array = xr.DataArray(x.reshape(2, 4, -1), {"lat": [10, 20], "lon": [1, 2, 3, 4]}, ("lat", "lon", "time"))
     grid = emd(array, imfs=2)
     for key in (np.s_[1, :], np.s_[:, 2], np.s_[:, 1:3]):

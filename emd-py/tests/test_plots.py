@@ -119,6 +119,15 @@ def test_a_zoom_shows_the_samples(dated):
         assert 4000 < len(imf.lines[0].get_ydata()) < 10_000
 
 
+def test_labels_of_neighbouring_ridges_do_not_overlap():
+    t = np.arange(8000)
+    x = np.sin(0.1 * t) + np.sin(0.05 * t) + 0.3 * np.random.default_rng(0).standard_normal(8000)
+    figure = emd(x, method="auto").significance(runs=19).plot()
+    figure.canvas.draw()
+    first, second = (text.get_window_extent() for text in figure.axes[0].texts if "ridge" in text.get_text())
+    assert first.x1 > second.x0 and not first.overlaps(second)
+
+
 def test_labels_are_those_of_the_command(run_command, tmp_path, x):
     frame = pd.DataFrame(
         {"load (kW)": x + 3 * np.sin(0.3 * np.arange(1000))}, pd.Index(np.arange(1000) / 50, name="t (s)")

@@ -52,6 +52,8 @@ def test_polars_is_taken_as_pandas_is(x, zone):
     assert emd(frame["a"]).name == "a" and len(sift_step(frame.drop("b")).signal) == 500
     with pytest.warns(EmdWarning, match="does not rise"):
         assert walk_forward(frame.reverse(), 490, imfs=2).shape == (2, 11, 3, 1)
+    with pytest.raises(TypeError, match=r"such as x\['date'\]"):
+        emd(frame, times="date")
     holed = frame.with_columns(pl.when(pl.col("b") > 0).then(pl.col("b")))
     assert np.isnan(emd(holed, missing="skip")["b"].residue[::7]).all()
     for bad in (frame.with_columns(name=pl.lit("n")), frame.with_columns(due=dates), frame.lazy(), dates):

@@ -87,6 +87,8 @@ def stacked(arrays: Sequence[AnyArray], shape: tuple[int, ...], *, residue: bool
 
     Channels with fewer IMFs get rows of zeros, before the `residue` if there is one. Shorter ones end in NaN.
     """
+    if not arrays:
+        raise ValueError("the slice holds no channel, so it has no array of rows")
     count, samples = (max(array.shape[axis] for array in arrays) for axis in (0, 1))
     whole = np.zeros((len(arrays), count, samples), arrays[0].dtype)
     for padded, own in zip(whole, arrays, strict=True):

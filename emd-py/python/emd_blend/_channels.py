@@ -30,11 +30,10 @@ from ._warnings import warn
 class Channels(PerChannel[Decomposition], Tabular):
     """The decompositions of several channels or epochs, from `emd`.
 
-    Index it by position, by a tuple of positions, or by a column's name, to get a `Decomposition`, and by
-    slices to get `Channels`. Where
-    names are integers, `loc` looks up by name and `iloc` by position. `rows`, `imfs` and `residue` have the
-    input's other axes in front. They share one copy of all channels, padded with zero IMFs to the same number.
-    With only one channel, what a `Decomposition` alone has, such as `mode_mixing`, is that channel's.
+    Index it by position, by a tuple of positions, or by a column's name, to get a `Decomposition`, and by slices
+    to get `Channels`. Where names are integers, `loc` looks up by name and `iloc` by position. `rows`, `imfs` and
+    `residue` have the input's other axes in front. They share one copy of all channels, padded with zero IMFs to the
+    same number. With only one channel, what a `Decomposition` alone has, such as `mode_mixing`, is that channel's.
     """
 
     def __init__(
@@ -132,6 +131,8 @@ class Channels(PerChannel[Decomposition], Tabular):
         return self._sum(rows, False)
 
     def _sum(self, rows: Iterable[int], wanted: bool) -> Array:
+        if len(self) == 0:
+            raise ValueError("the slice holds no channel, so it has no sum")
         if len(self) == 1:
             # Version 0.1.0 gave the sum of the only channel, which has one axis.
             return self._channels[0]._sum(self._channels[0]._indexes(rows), wanted)

@@ -2,7 +2,7 @@
 
 import numbers
 import operator
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import Any, Generic, Self, TypeVar, overload
 
 import numpy as np
@@ -97,6 +97,13 @@ class PerChannel(Generic[T]):
     ) -> Self:
         """Some of the channels, which a `key` for each axis chose, unless they were counted through."""
         return type(self)(channels, shape, names)
+
+    def __add__(self, other: Iterable[Any]) -> list[Any]:
+        """A list of the items of both, as slices were lists in version 0.1.0."""
+        return [*self, *other] if isinstance(other, list | PerChannel) else NotImplemented
+
+    def __radd__(self, other: list[Any]) -> list[Any]:
+        return [*other, *self] if isinstance(other, list) else NotImplemented
 
     def __len__(self) -> int:
         return len(self._channels)

@@ -171,6 +171,8 @@ def timing_of(count: int, rate: float | None, times: Any, index: Any = None) -> 
     if times is not None:
         if rate is not None:
             raise ValueError("give rate or times, not both")
+        if isinstance(times, str):
+            raise TypeError(f"invalid times: give the times themselves, such as x[{times!r}], and not a name")
         return _timed(count, times, index)
     if not isinstance(rate, numbers.Real | None):
         raise TypeError(f"invalid rate: {rate!r} is not a number")

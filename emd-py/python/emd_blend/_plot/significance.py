@@ -1,7 +1,7 @@
 """The energy of each IMF against its period, with the level that noise reaches."""
 
 from collections.abc import Sequence
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -42,10 +42,6 @@ def significance(channels: Sequence[tuple[Subject, Sequence[Verdict], str]], ax:
             axes.plot(*points.T, marker, color=colour, markersize=5.5, label=label, zorder=3)
         level = np.reshape(sorted((x, imf.threshold) for _, x, imf in imfs if imf.threshold > 0), (-1, 2))
         axes.plot(*level.T, "--", color=COLOUR.GREY, linewidth=1.1, label=null)
-        for index, period, imf in imfs:
-            away = (0, 9 if imf.is_significant else -10)
-            where = {"textcoords": "offset points", "ha": "center", "va": "center", "fontsize": "small"}
-            axes.annotate(style.imf_number(index, subject.role(index)), (period, imf.energy), away, **where)
         if not imfs:
             axes.set(xlim=(1, 10), ylim=(1, 10))
         axes.set(xscale="log", yscale="log", ylabel=LABEL.RELATIVE_ENERGY)
@@ -58,4 +54,17 @@ def significance(channels: Sequence[tuple[Subject, Sequence[Verdict], str]], ax:
         keys = {"ncols": 3, "frameon": False, "fontsize": "small", "columnspacing": 1, "handletextpad": 0.3}
         axes.legend(loc="lower left", bbox_to_anchor=(0, 1), borderaxespad=0, **keys)
         axes.set_title(page.literal("" if subject.name is None else subject.name), pad=22)
+        _number(axes, subject, imfs)
     return page.root(figure)
+
+
+def _number(axes: Any, subject: Subject, imfs: Sequence[tuple[int, float, Verdict]]) -> None:
+    """Each number goes on the side away from the line, unless another is there."""
+    where = {"textcoords": "offset points", "ha": "center", "va": "center", "fontsize": "small"}
+    taken: list[Any] = []
+    for index, period, imf in imfs:
+        away, towards = (9, -10) if imf.is_significant else (-10, 9)
+        label = axes.annotate(style.imf_number(index, subject.role(index)), (period, imf.energy), (0, away), **where)
+        if label.get_window_extent().count_overlaps(taken):
+            label.xyann = (0, towards)
+        taken.append(label.get_window_extent())
