@@ -25,11 +25,20 @@ pub struct ImfRecord {
     pub(crate) role: Option<Role>,
     pub(crate) mask_frequency: Option<f64>,
     pub(crate) centre_frequency: Option<f64>,
+    pub(crate) start_frequency: Option<f64>,
+    pub(crate) vmd_alpha: Option<f64>,
 }
 
 impl ImfRecord {
     pub(crate) fn new(outcome: Outcome) -> Self {
-        Self { outcome, role: None, mask_frequency: None, centre_frequency: None }
+        Self {
+            outcome,
+            role: None,
+            mask_frequency: None,
+            centre_frequency: None,
+            start_frequency: None,
+            vmd_alpha: None,
+        }
     }
 
     /// The record of an IMF that only pads the count, or that was saved.
@@ -39,6 +48,7 @@ impl ImfRecord {
 
     pub(crate) fn convert_frequencies(&mut self, convert: impl Fn(f64) -> f64) {
         self.mask_frequency = self.mask_frequency.map(&convert);
+        self.start_frequency = self.start_frequency.map(&convert);
         self.centre_frequency = self.centre_frequency.map(&convert);
     }
 
@@ -70,5 +80,11 @@ impl ImfRecord {
     #[must_use]
     pub fn centre_frequency(&self) -> Option<f64> {
         self.centre_frequency
+    }
+
+    /// The frequency at which it started, if VMD chose that from the signal.
+    #[must_use]
+    pub fn start_frequency(&self) -> Option<f64> {
+        self.start_frequency
     }
 }

@@ -85,6 +85,10 @@ macro_rules! option_setters {
                     self.settings.directions = None;
                     Ok(self)
                 }
+                "vmd_alpha" if value == Setting::Text(Settings::AUTOMATIC.into()) => {
+                    self.settings.vmd_alpha = None;
+                    Ok(self)
+                }
                 $(stringify!($name) => Value::read(stringify!($name), value).map(|value| self.$name(value)),)+
                 "threads" => Value::read("threads", value).map(|count| self.threads(count)),
                 _ => {

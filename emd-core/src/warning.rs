@@ -28,6 +28,8 @@ pub enum Warning {
         /// The cap.
         iterations: usize,
     },
+    /// VMD was left to choose its modes, and found none.
+    NoBands,
     /// The residue still oscillates after as many IMFs as no sound decomposition has.
     #[non_exhaustive]
     MaxImfs {
@@ -64,6 +66,9 @@ impl Warning {
                 option("vmd_iterations"),
                 ", or take fewer IMFs"
             ),
+            Self::NoBands => {
+                say!("no band of its spectrum stands out, so VMD chose no modes; ", option("imfs"), " forces some")
+            }
             Self::MaxImfs { count } => say!(
                 "the cap of {count} IMFs was reached while the residue still oscillates, so the last IMFs are \
                  probably no modes"

@@ -170,5 +170,5 @@ fn vmd_refuses_gaps_and_uneven_times_and_warns_if_it_does_not_converge() {
     let weekdays = &kinds_of_time(false)[4];
     emd("decompose - --method vmd --imfs 2", weekdays).ends_with(1, &["data row 6", "--even"]);
     emd("decompose - --method vmd --imfs 2 --even --ends mirror", weekdays).ends_with(0, &["--ends has no effect"]);
-    emd("decompose - --method vmd", weekdays).ends_with(2, &["--imfs"]);
+    emd("decompose - --method vmd", weekdays).ends_with(1, &["--even"]);
 }

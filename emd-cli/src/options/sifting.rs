@@ -88,6 +88,11 @@ sifting_options! {
     #[arg(value_parser = choice::<Method>(Method::NAMES))]
     method: Method,
 
+    /// Give all channels one plan, so that IMF k means the same in each; for auto and vmd
+    #[arg(long, value_name = "true|false", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    #[arg(hide_possible_values = true, help_heading = METHOD)]
+    joint: bool,
+
     /// The number of noisy copies in eemd, ceemdan and iceemdan [default: 100]
     #[arg(long, value_name = "N", help_heading = METHOD)]
     trials: usize,
@@ -129,9 +134,19 @@ sifting_options! {
     #[arg(long, value_name = "N", help_heading = METHOD)]
     noise_channels: usize,
 
-    /// How narrow the modes of vmd are, as in its authors' code and in vmdpy [default: 2000]
+    /// How narrow the modes of vmd are, as in its authors' code and in vmdpy [default: 2000 with
+    /// --imfs, or else chosen along with the modes]
     #[arg(long, value_name = "A", allow_negative_numbers = true, help_heading = METHOD)]
     vmd_alpha: f64,
+
+    /// The frequencies at which the modes of vmd start, in the unit of --mask-frequencies
+    #[arg(long, value_name = "F,F,..", value_delimiter = ',', allow_negative_numbers = true, help_heading = METHOD)]
+    vmd_starts: Vec<f64>,
+
+    /// The same, but the modes stay at these frequencies
+    #[arg(long, value_name = "F,F,..", value_delimiter = ',', allow_negative_numbers = true, help_heading = METHOD)]
+    #[arg(conflicts_with = "vmd_starts")]
+    vmd_centres: Vec<f64>,
 
     /// How fast vmd draws the residue into the modes, from 0 to 4 [default: 0, which leaves noise there]
     #[arg(long, value_name = "T", allow_negative_numbers = true, help_heading = METHOD)]

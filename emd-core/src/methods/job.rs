@@ -8,7 +8,7 @@ use super::modes::{Buffers, Modes, expected_imfs};
 use super::noise_modes::NoiseModes;
 use super::{adaptive_noise, auto, causal, eemd, mask, memd, trials, vmd};
 use crate::decomposition::Decomposition;
-use crate::error::Result;
+use crate::error::{Error, Result, check_length};
 use crate::kernel::Rules;
 use crate::measure::oscillates;
 use crate::options::Method;
@@ -87,6 +87,12 @@ impl Recipe {
                 imfs as f64 + 4.0 * workers(settings.mask_phases()),
                 "ask for fewer IMFs, or use fewer threads",
             ),
+            Method::Vmd if settings.joint() => (
+                Run::Together(vmd::decompose_jointly),
+                settings.vmd_iterations().div_ceil(channels.max(1)),
+                2.0 * imfs as f64 + (vmd::WORKING_ROWS + 1.0) * workers(channels),
+                less,
+            ),
             Method::Vmd => (
                 Run::SideBySide(vmd::decompose),
                 settings.vmd_iterations(),
@@ -102,6 +108,28 @@ impl Recipe {
         };
         Self { run, effort, rows, advice }
     }
+}
+
+/// Checks that channels which are decomposed together have their samples at the same times.
+pub(super) fn check_same_times(jobs: &[Job]) -> Result<()> {
+    let first = jobs[0].series;
+    for (channel, job) in jobs.iter().enumerate() {
+        check_length("samples, as channels that are decomposed together need the same", first.len(), job.series.len())
+            .map_err(|error| error.in_channel(channel))?;
+        if job.series.sampling != first.sampling {
+            return Err(unlike_times(job.emd, channel));
+        }
+    }
+    Ok(())
+}
+
+/// That a channel cannot be decomposed together with the first.
+pub(super) fn unlike_times(emd: &Emd, channel: usize) -> Error {
+    let (option, subject) = if emd.settings.method() == Method::Memd { ("method", "memd") } else { ("joint", "it") };
+    Error::option(
+        option,
+        format!("{subject} needs the same sample times in every channel, but those at index {channel} differ"),
+    )
 }
 
 impl Job<'_> {

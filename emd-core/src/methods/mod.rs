@@ -24,13 +24,13 @@ use crate::decomposition::Decomposition;
 use crate::error::Result;
 use crate::kernel::Rules;
 use crate::memory::check_fits;
-use crate::options::Count;
+use crate::options::{Count, Method};
 use crate::settings::Emd;
 use crate::sifting::Sifter;
 use crate::signal::{Series, Signal};
 pub use decomposer::Decomposer;
-use job::{Job, Recipe, Run};
 use modes::{Buffers, expected_imfs};
+use job::{Job, Recipe, Run, check_same_times};
 pub use step::SiftStep;
 pub use walk::{Track, WalkForward, Windows};
 
@@ -44,7 +44,7 @@ impl Emd {
 
     /// Decomposes several channels in parallel. Each gets noise of its own.
     ///
-    /// They may differ in length and times, except for [`Method::Memd`](crate::Method::Memd).
+    /// They may differ in length and times, except for [`Method::Memd`] and with [`joint`](Self::joint).
     ///
     /// ```
     /// use emd_core::Emd;
@@ -127,7 +127,7 @@ impl Emd {
         for series in channels {
             // A scale taken from the whole signal would leak the future into a causal run.
             if !self.settings.causal() {
-                series.rescale(if let Run::Together(_) = recipe.run { joint_peak } else { series.peak });
+                series.rescale(if self.settings.method() == Method::Memd { joint_peak } else { series.peak });
             }
             self.plan(series.len().saturating_mul(recipe.effort));
         }

@@ -67,7 +67,8 @@ pub enum Method {
     /// noisy signal whole in one IMF. See [`Role`](crate::Role).
     Auto,
     /// Variational mode decomposition (Dragomiretskiy and Zosso 2014), which fits narrow bands to the
-    /// spectrum and does not sift. It needs [`imfs`](crate::Emd::imfs) and evenly spaced samples.
+    /// spectrum and does not sift. It needs evenly spaced samples. Without [`imfs`](crate::Emd::imfs) it
+    /// chooses the number of modes, their starts and α from the signal.
     Vmd,
 }
 spellings!(

@@ -19,6 +19,9 @@ macro_rules! with_options {
         $define! {
             /// The kind of decomposition.
             method(Method) = |_| Method::default(), any, |_| true;
+            /// Whether all channels share one plan, so that IMF k means the same in each, whatever their scales.
+            /// [`Method::Auto`] then has one set of masks, and [`Method::Vmd`] one set of centres.
+            joint(bool) = |_| false, any, |s| s.joint.is_some() && s.method() != Method::Memd;
             /// The curve through the extrema.
             envelope(Envelope) = |_| Envelope::default(), any, Settings::sifts;
             /// The order of the blending spline, from 3 to 6. The default is 4, which is cubic.
@@ -34,7 +37,7 @@ macro_rules! with_options {
             /// The cap on the sifts of an IMF. The default is 100, or the count of [`Stop::Fixed`].
             max_sifts(usize) = Settings::usual_sifts, within(1, Stop::MAX_SIFTS), Settings::follows_stop;
             /// Takes at most this many IMFs, by default 100. It replaces [`imfs`](Self::imfs).
-            max_imfs(usize) = |_| Count::USUAL_CAP, within(1, 1000), |s| s.imfs.is_none(), replaces imfs;
+            max_imfs(usize) = |_| Count::USUAL_CAP, within(1, 1000), |s| s.imfs.is_none() && s.vmd_frequencies().is_none(), replaces imfs;
             /// Takes exactly this many IMFs, padded with rows of zeros. It replaces [`max_imfs`](Self::max_imfs).
             imfs(usize) = |_| 0, within(1, 1000), |s| s.imfs.is_some(), replaces max_imfs;
             /// Ends the decomposition when the residue's oscillations are smaller than this share of the
@@ -70,8 +73,13 @@ macro_rules! with_options {
             /// The number of channels of [`noise`](Self::noise) that multivariate EMD adds. The default is 0.
             noise_channels(usize) = |_| 0, within(0, 1000), |s| s.method() == Method::Memd;
             /// How narrow the modes of VMD are, as in the authors' code. A mode's filter halves the amplitude
-            /// at 1/√α cycles per sample from its centre. The default is 2000.
+            /// at 1/√α cycles per sample from its centre. The default is 2000, or is chosen along with the modes.
             vmd_alpha(f64) = |_| 2000.0, positive_up_to(1e18), |s| s.method() == Method::Vmd;
+            /// The frequencies at which the modes of VMD start, one for each, in cycles per unit of time. By
+            /// default they are evenly spread from 0, or are chosen along with the modes.
+            vmd_starts(Vec<f64>) = |_| Vec::new(), frequencies, |s| s.method() == Method::Vmd && s.vmd_starts.is_some(), replaces vmd_centres;
+            /// The same, but the modes stay at these frequencies. They then mean the same in every signal.
+            vmd_centres(Vec<f64>) = |_| Vec::new(), frequencies, |s| s.method() == Method::Vmd && s.vmd_centres.is_some(), replaces vmd_starts;
             /// The step of VMD's multiplier, which draws the residue into the modes. The default is 0,
             /// which leaves noise in the residue.
             vmd_tau(f64) = |_| 0.0, within(0.0, 4.0), |s| s.method() == Method::Vmd;
@@ -201,6 +209,13 @@ fn all_positive(list: &impl AsRef<[f64]>) -> Check {
     bad.map_or(Ok(()), |bad| Err(format!("{bad} is not a positive number")))
 }
 
+fn frequencies(list: &impl AsRef<[f64]>) -> Check {
+    match list.as_ref().iter().find(|number| !(number.is_finite() && **number >= 0.0)) {
+        Some(bad) => Err(format!("{bad} is not a frequency of 0 or more")),
+        None => within(1, 1000)(&list.as_ref().len()).map_err(|_| "it takes from 1 to 1000 frequencies".to_owned()),
+    }
+}
+
 fn sifting_order(order: &usize) -> Check {
     if *order > 6 {
         Err(format!("sifting diverges from order 7 up, so use 3 to 6, not {order}"))
@@ -242,7 +257,7 @@ impl Settings {
     /// Whether the method takes all channels together, so that they need the same times.
     #[must_use]
     pub fn joins_channels(&self) -> bool {
-        self.method() == Method::Memd
+        self.joint() || self.method() == Method::Memd
     }
 
     /// Whether the method needs evenly spaced samples without gaps.
@@ -253,11 +268,27 @@ impl Settings {
 
     /// Whether an option is given in the caller's unit of time, so that the method must see that unit.
     pub(crate) fn needs_unit_of_time(&self) -> bool {
-        self.method() == Method::Mask
+        self.method() == Method::Mask || self.vmd_frequencies().is_some()
     }
 
     pub(crate) fn count(&self) -> Count {
-        if self.imfs.is_some() { Count::Exactly(self.imfs()) } else { Count::AtMost(self.max_imfs()) }
+        match (self.imfs, self.vmd_frequencies()) {
+            (Some(count), _) => Count::Exactly(count),
+            (None, Some((_, given))) => Count::Exactly(given.len()),
+            (None, None) => Count::AtMost(self.max_imfs()),
+        }
+    }
+
+    /// The frequencies that VMD was given for its modes, after the name of their option.
+    pub(crate) fn vmd_frequencies(&self) -> Option<(&'static str, &[f64])> {
+        let lists = [("vmd_starts", &self.vmd_starts), ("vmd_centres", &self.vmd_centres)];
+        let given = lists.into_iter().find_map(|(option, list)| Some((option, list.as_deref()?)));
+        given.filter(|_| self.method() == Method::Vmd)
+    }
+
+    /// Whether VMD chooses its modes from the signal.
+    pub(crate) fn vmd_chooses(&self) -> bool {
+        self.method() == Method::Vmd && matches!(self.count(), Count::AtMost(_))
     }
 
     fn sifts(&self) -> bool {
@@ -309,10 +340,21 @@ impl Settings {
             let reason = format!("envelopes with knots on the sites need order 4, not {}", self.order());
             return Err(Error::option("knots", reason));
         }
-        if self.method() == Method::Vmd && self.imfs.is_none() {
-            return Err(Error::option("imfs", "the method vmd needs an exact number of IMFs, as it finds all at once"));
+        if let Some((option, given)) = self.vmd_frequencies().filter(|(_, given)| given.len() != self.count().limit()) {
+            let reason = format!("it takes one frequency for each of the {} IMFs, not {}", self.imfs(), given.len());
+            return Err(Error::option(option, reason));
+        }
+        if self.joint() && !matches!(self.method(), Method::Auto | Method::Vmd | Method::Memd) {
+            return Err(self.no_plan());
         }
         if self.causal() { self.check_streams() } else { Ok(()) }
+    }
+
+    /// That the method has no plan for signals to share.
+    pub(crate) fn no_plan(&self) -> Error {
+        let [auto, vmd] = [Method::Auto, Method::Vmd].map(|method| setting("method", method));
+        let error = Error::option("joint", format!("the method {} has no plan to share", self.method()));
+        error.with_hint(say!("; use ", auto, " or ", vmd))
     }
 
     /// Checks that each output sample depends on nearby input alone.
@@ -342,6 +384,9 @@ impl Settings {
             match *name {
                 "max_sifts" => *value = self.sift_cap().show(),
                 "directions" if self.directions.is_none() => *value = Setting::Text(Self::AUTOMATIC.into()),
+                "vmd_alpha" if self.vmd_alpha.is_none() && self.vmd_chooses() => {
+                    *value = Setting::Text(Self::AUTOMATIC.into())
+                }
                 _ => {}
             }
         }

@@ -24,4 +24,6 @@ mod stopping;
 mod streaming;
 mod textbook;
 mod vmd;
+mod vmd_choice;
+mod vmd_joint;
 mod walk_forward;

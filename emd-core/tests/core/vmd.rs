@@ -130,7 +130,9 @@ fn uneven_times_and_bad_options_are_refused() {
     assert!(matches!(error, Error::OutOfRange { index: 100, .. }) && error.to_string().contains("interpolate"));
 
     let bad = [
-        ("imfs", Emd::new().method(Method::Vmd)),
+        ("vmd_starts", vmd(2).vmd_starts(vec![0.1])),
+        ("vmd_centres", vmd(1).vmd_centres(vec![-0.1])),
+        ("joint", Emd::new().joint(true)),
         ("vmd_alpha", vmd(2).vmd_alpha(0.0)),
         ("vmd_tau", vmd(2).vmd_tau(f64::NAN)),
         ("vmd_tolerance", vmd(2).vmd_tolerance(-1.0)),

@@ -20,6 +20,7 @@ class Tuning(TypedDict, total=False):
     stop: str
     max_sifts: int | None
     min_amplitude: float | None
+    joint: bool
     trials: int
     noise: float
     seed: int
@@ -32,6 +33,8 @@ class Tuning(TypedDict, total=False):
     directions: int | None
     noise_channels: int
     vmd_alpha: float
+    vmd_starts: Sequence[float] | None
+    vmd_centres: Sequence[float] | None
     vmd_tau: float
     vmd_tolerance: float
     vmd_iterations: int

@@ -17,13 +17,13 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::Job;
 use super::directions::directions;
 use super::modes::Modes;
 use super::trials::draw_noise;
+use super::{Job, check_same_times};
 use crate::continuation::{Outlook, Predictor};
 use crate::decomposition::Decomposition;
-use crate::error::{Error, Result, check_enough, check_length};
+use crate::error::{Result, check_enough};
 use crate::kernel::{Clock, Rules, Side, Watch, Workspace};
 use crate::measure::{add_scaled, deviation, level, peak, unit_scale};
 use crate::options::{Ends, Envelope};
@@ -47,16 +47,7 @@ pub(super) fn decompose(jobs: &[Job]) -> Result<Vec<Decomposition>> {
     let (emd, rules, channels) = (jobs[0].emd, jobs[0].rules, jobs.iter().map(|job| job.series).collect::<Vec<_>>());
     let (count, samples) = (channels.len() + emd.settings.noise_channels(), channels[0].len());
     check_enough("channels for multivariate EMD, counting noise channels", 2, count)?;
-    for (channel, series) in channels.iter().enumerate() {
-        check_length("samples, as multivariate EMD needs the same in every channel", samples, series.len())
-            .map_err(|error| error.in_channel(channel))?;
-        if series.sampling != channels[0].sampling {
-            return Err(Error::option(
-                "method",
-                format!("memd needs the same sample times in every channel, but those at index {channel} differ"),
-            ));
-        }
-    }
+    check_same_times(jobs)?;
     let mut residues = Vec::with_capacity(count * samples);
     channels.iter().for_each(|series| residues.extend_from_slice(&series.values));
     residues.resize(count * samples, 0.0);

@@ -10,7 +10,10 @@
 //! spectrum of a mirrored signal is its cosine transform times a phase that no step changes, so all
 //! of this is done on as many real numbers as there are samples, in the rows of the result.
 
+mod bands;
 mod cosine;
+mod joint;
+mod start;
 mod sweep;
 
 use ndarray::Array2;
@@ -23,9 +26,11 @@ use crate::measure::{add_scaled, energy, mean, noise_floor, unit_scale};
 use crate::memory::zeros;
 use crate::record::ImfRecord;
 use crate::sifting::{Outcome, StopReason};
-use crate::signal::Sampling;
+use crate::signal::{Sampling, Series};
 use crate::warning::{self, Warning};
 use cosine::Cosine;
+pub(super) use joint::decompose_jointly;
+use start::Start;
 use sweep::{Block, GROUP, Sums};
 
 /// The rows of memory that it takes beside its result: four for the transform, and the multiplier.
@@ -37,29 +42,60 @@ const MEASURED: usize = 4;
 /// The fewest numbers of an iteration that are worth a thread.
 const THREAD_SHARE: usize = 1 << 17;
 
+/// Where an iteration began and ended.
+struct Fit {
+    start: Start,
+    /// In bins, and in the order of the start's.
+    centres: Vec<f64>,
+    outcome: Outcome,
+}
+
 pub(super) fn decompose(job: &Job) -> Result<Decomposition> {
-    let (series, count, samples) = (job.series, job.emd.settings.imfs(), job.series.len());
+    let (series, samples) = (job.series, job.series.len());
     check_even(&series.sampling)?;
-    let unit = unit_scale(series.peak * series.scale);
+    let powers = || spectrum(series).into_iter().map(|bin| bin * bin).collect();
+    let start = Start::new(&job.emd.settings, samples, series.sampling.mean_rate(), powers)?;
     // While they hold spectra, rows are padded and start on a line of the cache.
-    let bins = samples.next_multiple_of(GROUP);
-    let mut rows = zeros((count + 1) * bins + GROUP);
-    let start = rows.as_ptr().align_offset(64).min(GROUP);
-    let (modes, rest) = rows[start..][..(count + 1) * bins].split_at_mut(count * bins);
-
-    // The mean goes round the transform, so that its rounding does not reach the other bins.
-    let offset = mean(&series.values, unit);
-    rest.iter_mut().zip(series.values.iter()).for_each(|(rest, value)| *rest = value * unit - offset);
-    let mut cosine = Cosine::of(samples);
-    cosine.forward(&mut rest[..samples], &mut modes[..samples]);
+    let (count, bins) = (start.centres.len(), samples.next_multiple_of(GROUP));
+    let mut rows = zeros((count.max(1) + 1) * bins + GROUP);
+    let first = rows.as_ptr().align_offset(64).min(GROUP);
+    let (modes, rest) = rows[first..].split_at_mut(count.max(1) * bins);
+    transform(series, &mut rest[..samples], &mut modes[..samples]);
     modes[..samples].fill(0.0);
-    rest[0] += offset * samples as f64;
-    let (mut centres, outcome) = iterate(job, modes, rest)?;
+    let mut fit = iterate(job, samples, start, &mut modes[..count * bins], &mut rest[..bins])?;
 
-    (0..count).for_each(|mode| rows.copy_within(start + mode * bins..start + mode * bins + samples, mode * samples));
+    (0..count).for_each(|mode| rows.copy_within(first + mode * bins..first + mode * bins + samples, mode * samples));
     rows.truncate((count + 1) * samples);
+    sort_fastest_first(&mut fit, &mut rows, samples);
+    finish(job, rows, &fit)
+}
+
+/// The power of two that brings a signal near 1.
+fn unit(series: &Series) -> f64 {
+    unit_scale(series.peak * series.scale)
+}
+
+/// Fills `bins` with the cosine transform of the signal times its [`unit`], and overwrites `spare`.
+fn transform(series: &Series, bins: &mut [f64], spare: &mut [f64]) {
+    // The mean goes round the transform, so that its rounding does not reach the other bins.
+    let (unit, offset) = (unit(series), mean(&series.values, unit(series)));
+    bins.iter_mut().zip(series.values.iter()).for_each(|(bin, value)| *bin = value * unit - offset);
+    Cosine::of(series.len()).forward(bins, spare);
+    bins[0] += offset * series.len() as f64;
+}
+
+fn spectrum(series: &Series) -> Vec<f64> {
+    let mut bins = zeros(series.len());
+    transform(series, &mut bins, &mut zeros(series.len()));
+    bins
+}
+
+/// Makes the result from the spectra of the modes, which are followed by room for the residue.
+fn finish(job: &Job, mut rows: Vec<f64>, fit: &Fit) -> Result<Decomposition> {
+    let (series, count, outcome) = (job.series, fit.centres.len(), fit.outcome);
+    let (samples, unit) = (series.len(), unit(series));
     let (modes, rest) = rows.split_at_mut(count * samples);
-    sort_fastest_first(&mut centres, modes);
+    let mut cosine = Cosine::of(samples);
     for mode in modes.chunks_mut(samples) {
         job.emd.advance(0)?;
         cosine.backward(mode, rest);
@@ -74,32 +110,54 @@ pub(super) fn decompose(job: &Job) -> Result<Decomposition> {
     if outcome.reason == StopReason::MaxIterations {
         warnings.insert(0, Warning::MaxIterations { iterations: outcome.sifts });
     }
+    warnings.extend((count == 0).then_some(Warning::NoBands));
     if series.scale != 1.0 {
         rows.iter_mut().for_each(|value| *value /= series.scale);
     }
     rows.chunks(samples).try_for_each(check_result)?;
     let rows =
         Array2::from_shape_vec((count + 1, samples), rows).expect("there is a row for each mode and the residue");
-    let rate = series.sampling.mean_rate();
-    let record = |centre: &f64| ImfRecord {
-        centre_frequency: Some(centre / (2 * samples) as f64 * rate),
+    let in_unit = |bin: f64| bin / (2 * samples) as f64 * series.sampling.mean_rate();
+    let chose = job.emd.settings.vmd_chooses();
+    let record = |(&centre, &start): (&f64, &f64)| ImfRecord {
+        centre_frequency: Some(in_unit(centre)),
+        start_frequency: chose.then(|| in_unit(start)),
+        vmd_alpha: chose.then_some(fit.start.alpha),
         ..ImfRecord::new(outcome)
     };
-    Ok(Decomposition::new(rows, centres.iter().map(record).collect(), series.sampling.clone()).with_warnings(warnings))
+    let records = fit.centres.iter().zip(&fit.start.centres).map(record).collect();
+    Ok(Decomposition::new(rows, records, series.sampling.clone()).with_warnings(warnings))
 }
 
-/// Moves the spectrum in `rest` into `modes`, which start as zeros. It gives their centres in bins.
-fn iterate(job: &Job, modes: &mut [f64], rest: &mut [f64]) -> Result<(Vec<f64>, Outcome)> {
-    let (settings, samples) = (&job.emd.settings, job.series.len());
-    let (count, bins) = (settings.imfs(), samples as f64);
-    let (narrowness, tau) = (settings.vmd_alpha().sqrt() / (2.0 * bins), settings.vmd_tau());
+impl Decomposition {
+    /// The α that VMD worked with, if it chose its modes from the signal.
+    #[must_use]
+    pub fn vmd_alpha(&self) -> Option<f64> {
+        self.records().first()?.vmd_alpha
+    }
+
+    /// The frequency at which each IMF started in cycles per unit of time, if VMD chose its modes from the
+    /// signal. [`Emd::vmd_starts`](crate::Emd::vmd_starts) and [`Emd::vmd_alpha`](crate::Emd::vmd_alpha) repeat the run.
+    #[must_use]
+    pub fn vmd_starts(&self) -> Vec<f64> {
+        self.records().iter().filter_map(ImfRecord::start_frequency).collect()
+    }
+}
+
+/// Moves the spectrum of so many `samples` from `rest` into `modes`, which start as zeros.
+fn iterate(job: &Job, samples: usize, start: Start, modes: &mut [f64], rest: &mut [f64]) -> Result<Fit> {
+    let (settings, mut centres) = (&job.emd.settings, start.centres.clone());
+    let (count, bins, moves) = (centres.len().max(1), samples as f64, settings.vmd_centres.is_none());
+    let (narrowness, tau) = (start.alpha.sqrt() / (2.0 * bins), settings.vmd_tau());
+    if settings.vmd_chooses() || settings.vmd_frequencies().is_some() {
+        start.fill(samples, modes, rest);
+    }
     // A mode that holds only the signal's rounding never settles, and need not.
     let least_energy = (noise_floor(1.0) * bins).powi(2);
     let in_parallel = job.threads > 1 && modes.len() >= 2 * THREAD_SHARE;
     let mut dual = vec![0.0; if tau > 0.0 { rest.len() } else { 0 }];
     let mut blocks = Block::all(modes, rest, &mut dual);
     let least_blocks = blocks.len().div_ceil(job.threads).max(THREAD_SHARE * blocks.len() / (count * samples));
-    let mut centres: Vec<f64> = (0..count).map(|mode| bins * mode as f64 / count as f64).collect();
     for iteration in 1..=settings.vmd_iterations() {
         job.emd.advance(samples)?;
         let measure = iteration.is_multiple_of(MEASURED) || iteration == settings.vmd_iterations();
@@ -116,23 +174,25 @@ fn iterate(job: &Job, modes: &mut [f64], rest: &mut [f64]) -> Result<(Vec<f64>, 
                 return Err(Error::option("vmd_tau", format!("the iteration diverges with {tau}, so lower it")));
             }
             if sums.energy > least_energy {
-                *centre = (*centre + sums.moment / sums.energy).max(0.0);
+                if moves {
+                    *centre = (*centre + sums.moment / sums.energy).max(0.0);
+                }
                 change += sums.change / sums.energy;
             }
         }
-        if measure && change < settings.vmd_tolerance() {
-            return Ok((centres, Outcome { sifts: iteration, reason: StopReason::Converged }));
+        if centres.is_empty() || (measure && change < settings.vmd_tolerance()) {
+            return Ok(Fit { start, centres, outcome: Outcome { sifts: iteration, reason: StopReason::Converged } });
         }
     }
-    Ok((centres, Outcome { sifts: settings.vmd_iterations(), reason: StopReason::MaxIterations }))
+    Ok(Fit { start, centres, outcome: Outcome { sifts: settings.vmd_iterations(), reason: StopReason::MaxIterations } })
 }
 
-fn sort_fastest_first(centres: &mut [f64], modes: &mut [f64]) {
-    let samples = modes.len() / centres.len();
+fn sort_fastest_first(Fit { start, centres, .. }: &mut Fit, modes: &mut [f64], samples: usize) {
     for place in 0..centres.len() {
         let fastest = (place..centres.len()).max_by(|&a, &b| centres[a].total_cmp(&centres[b])).unwrap_or(place);
         if fastest != place {
             centres.swap(place, fastest);
+            start.centres.swap(place, fastest);
             let (before, after) = modes.split_at_mut(fastest * samples);
             before[place * samples..][..samples].swap_with_slice(&mut after[..samples]);
         }

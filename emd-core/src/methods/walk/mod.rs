@@ -11,7 +11,7 @@ use ndarray::Array3;
 use rayon::prelude::*;
 
 use super::Decomposer;
-use super::job::{Recipe, Run};
+use super::job::{Recipe, unlike_times};
 use crate::error::{Error, Result, check_enough};
 use crate::memory::{check_fits, zeros};
 use crate::options::{Setting, Settings, Value};
@@ -156,13 +156,11 @@ impl WalkForward {
         self.validate()?;
         let (emd, rows) = (&self.emd, self.emd.settings.imfs() + 1);
         let recipe = Recipe::of(emd, tracks.len(), self.window);
-        let together = if let Run::Together(_) = recipe.run { tracks.len().max(1) } else { 1 };
+        let together = if emd.settings.joins_channels() { tracks.len().max(1) } else { 1 };
         if let Some(other) =
             tracks.iter().take(together).position(|own| own.len() != tracks[0].len() || !own.has_times_of(&tracks[0]))
         {
-            let reason =
-                format!("memd needs the same sample times in every channel, but those at index {other} differ");
-            return Err(Error::option("method", reason));
+            return Err(unlike_times(emd, other));
         }
         let ends: Vec<_> = tracks.iter().map(|track| track.ends(self.window, self.hop)).collect();
         let windows: usize = ends.iter().map(Vec::len).sum();
