@@ -199,12 +199,12 @@ impl<'a> GappedSignal<'a> {
         self.rows().map_or(sample, |rows| rows[sample])
     }
 
-    /// Where the samples are sifted, if not at their times.
-    fn places(&self, settings: &Settings) -> Option<Vec<f64>> {
+    /// Where the samples are sifted, if not at their times. Even ones get places too if they go with `uneven` ones.
+    fn places(&self, settings: &Settings, uneven: bool) -> Option<Vec<f64>> {
         let (rows, needs_unit) = ((0..self.values.len()).map(|sample| self.row(sample)), settings.needs_unit_of_time());
         match (self.timeline.places.filter(|_| !needs_unit), self.timeline.spacing) {
             (Some(places), _) => Some(rows.map(|row| places[row]).collect()),
-            (None, Spacing::Even { step, .. }) if self.times.is_some() => {
+            (None, Spacing::Even { step, .. }) if self.times.is_some() || uneven => {
                 Some(row_places(rows, step, needs_unit).collect())
             }
             (None, _) => None,
@@ -286,12 +286,18 @@ impl Settings {
 impl Emd {
     /// Decomposes the samples that are present in each channel. Errors count samples by their rows.
     ///
-    /// A method that takes the channels together keeps only the rows in which all have a sample, as
-    /// [`GappedSignal::rows`] shows afterwards.
+    /// MEMD and multivariate VMD keep only the rows in which all have a sample, as [`GappedSignal::rows`]
+    /// shows afterwards.
     pub fn decompose_gapped(&self, signals: &mut [GappedSignal]) -> Result<Vec<Decomposition>> {
         let settings = &self.settings;
-        settings.share_rows(signals)?;
-        let places: Vec<_> = signals.iter().map(|signal| signal.places(settings)).collect();
+        if settings.needs_same_times() {
+            settings.share_rows(signals)?;
+        }
+        // Channels that are taken together, each with its own gaps, are placed alike.
+        let uneven = settings.joins_channels()
+            && !settings.needs_same_times()
+            && signals.iter().any(|signal| signal.rows.is_some());
+        let places: Vec<_> = signals.iter().map(|signal| signal.places(settings, uneven)).collect();
         let sifted = signals
             .iter()
             .zip(&places)

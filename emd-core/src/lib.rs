@@ -70,7 +70,7 @@ pub use memory::check_fits;
 pub use message::{Hint, Message};
 #[doc(hidden)]
 pub use methods::Track;
-pub use methods::{Decomposer, SiftStep, WalkForward, Windows};
+pub use methods::{Decomposer, Planner, SiftStep, WalkForward, Windows};
 pub use monitor::Monitor;
 pub use ndarray;
 #[doc(hidden)]

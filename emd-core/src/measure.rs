@@ -101,23 +101,48 @@ pub(crate) fn count_zero_crossings(values: &[f64]) -> usize {
 /// Twice the mean time between zero crossings, of which there are `count`.
 ///
 /// A gap in the record may hide crossings. So a half wave is left out if it has a step longer than
-/// `long_step` and than half the usual half wave.
+/// `long_step` and than half the usual half wave. Nor do pauses count.
 pub(crate) fn mean_period(values: &[f64], clock: Clock, count: usize, long_step: Option<f64>) -> Option<f64> {
-    let (Some(long_step), Some(times)) = (long_step, clock.times()) else {
+    let silence = silence(values);
+    if silence.is_none() && long_step.is_none() {
         return unbroken_period(values, clock, count);
-    };
-    let crossings: Vec<f64> = zero_crossings(values, clock).map(|(time, _)| time).collect();
-    let mut durations: Vec<f64> = crossings.windows(2).map(|pair| pair[1] - pair[0]).collect();
-    let longest = long_step.max(median(&mut durations)? / 2.0);
-    let mut gaps = times.windows(2).filter(|step| step[1] - step[0] > longest).peekable();
+    }
+    let waves: Vec<[f64; 2]> = half_waves(values, clock, silence).collect();
+    let mut durations: Vec<f64> = waves.iter().map(|wave| wave[1] - wave[0]).collect();
+    let longest = long_step.unwrap_or(f64::INFINITY).max(median(&mut durations)? / 2.0);
+    let mut gaps = clock.times().unwrap_or_default().windows(2).filter(|step| step[1] - step[0] > longest).peekable();
     let (mut sum, mut whole) = (0.0, 0);
-    for wave in crossings.windows(2) {
+    for wave in waves {
         while gaps.next_if(|gap| gap[1] <= wave[0]).is_some() {}
         if gaps.peek().is_none_or(|gap| gap[0] >= wave[1]) {
             (sum, whole) = (sum + (wave[1] - wave[0]), whole + 1);
         }
     }
     (whole > 0).then(|| 2.0 * sum / f64::from(whole))
+}
+
+/// The magnitude up to which a row is silent, if it pauses.
+pub(crate) fn silence(values: &[f64]) -> Option<f64> {
+    /// Filters leave less than this share of an oscillation where it is absent.
+    const SILENT_SHARE: f64 = 1e-4;
+    /// Shorter pauses change a mean period by less than this share. A tone or noise is silent for far less.
+    const MIN_PAUSE_SHARE: f64 = 0.02;
+    let level = SILENT_SHARE * peak(values);
+    let silent = dispatch!(simd_level(), _ => values.iter().map(|value| u64::from(value.abs() <= level)).sum::<u64>());
+    (silent as f64 > MIN_PAUSE_SHARE * values.len() as f64).then_some(level)
+}
+
+/// The times at which each half wave starts and ends, but for pauses: those of which over two thirds are `silence`.
+pub(crate) fn half_waves(values: &[f64], clock: Clock, silence: Option<f64>) -> impl Iterator<Item = [f64; 2]> {
+    let (mut start, mut sample) = (None, 0);
+    zero_crossings(values, clock).filter_map(move |(end, _)| {
+        let first = sample;
+        while silence.is_some() && sample < values.len() && clock.time(sample) < end {
+            sample += 1;
+        }
+        let silent = values[first..sample].iter().filter(|value| Some(value.abs()) <= silence).count();
+        start.replace(end).filter(|_| 3 * silent <= 2 * (sample - first)).map(|start| [start, end])
+    })
 }
 
 /// The longest step between these times that is no gap, if any is longer. One missing sample makes none.

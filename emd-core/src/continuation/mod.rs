@@ -78,11 +78,6 @@ impl Outlook {
         Self::new(tick, period, steps, PERIODS * period, FIT)
     }
 
-    /// The same, with a sample of the continuation at every tick.
-    pub(crate) fn at_every_tick(self) -> Self {
-        Self { step: 1, parts: self.step * self.parts, ..self }
-    }
-
     /// The time that the continuation covers.
     pub(crate) fn length(&self) -> f64 {
         self.stride() * self.ahead as f64

@@ -66,8 +66,14 @@ impl Recipe {
         let (run, effort, rows, advice) = match settings.method() {
             Method::Emd if settings.causal() => (Run::SideBySide(causal::decompose), 1, 2.0, less),
             Method::Emd => (Run::Plain, imfs, 2.0, less),
+            Method::Auto if settings.joint() => (
+                Run::Together(auto::decompose_jointly),
+                auto::EFFORT,
+                auto::WAITING_ROWS * channels as f64 + (auto::WORKING_ROWS - auto::WAITING_ROWS) * workers(channels),
+                less,
+            ),
             Method::Auto => {
-                (Run::SideBySide(auto::decompose), 5 * expected_imfs(samples), 16.0 + 8.0 * workers(4), less)
+                (Run::SideBySide(auto::decompose), auto::EFFORT, auto::WORKING_ROWS * workers(channels), less)
             }
             Method::Eemd => (
                 Run::InTurn(|job| job.unless_quiet(eemd::decompose)),

@@ -11,6 +11,7 @@ mod mask;
 mod memd;
 mod modes;
 mod noise_modes;
+mod planner;
 mod step;
 #[cfg(test)]
 mod tests;
@@ -29,8 +30,9 @@ use crate::settings::Emd;
 use crate::sifting::Sifter;
 use crate::signal::{Series, Signal};
 pub use decomposer::Decomposer;
-use modes::{Buffers, expected_imfs};
 use job::{Job, Recipe, Run, check_same_times};
+use modes::{Buffers, expected_imfs};
+pub use planner::Planner;
 pub use step::SiftStep;
 pub use walk::{Track, WalkForward, Windows};
 
@@ -44,7 +46,7 @@ impl Emd {
 
     /// Decomposes several channels in parallel. Each gets noise of its own.
     ///
-    /// They may differ in length and times, except for [`Method::Memd`] and with [`joint`](Self::joint).
+    /// They may differ in length and times, except for [`Method::Memd`] and for VMD with [`joint`](Self::joint).
     ///
     /// ```
     /// use emd_core::Emd;

@@ -137,6 +137,30 @@ impl<'a> Modes<'a> {
         Ok(self.records.push_mut(ImfRecord::new(outcome)))
     }
 
+    /// Makes room for this many IMFs at once, before any is added.
+    pub(super) fn reserve(&mut self, count: usize) {
+        let (samples, length) = (self.samples(), (count + 1) * self.samples());
+        if length > self.rows.len() {
+            let mut rows = zeros(length);
+            rows[length - samples..].copy_from_slice(self.residue());
+            self.rows = rows;
+        }
+    }
+
+    /// Puts the IMF of number `order[k]` in place `k`.
+    pub(super) fn reorder(&mut self, order: &[usize]) {
+        let samples = self.samples();
+        for place in 0..order.len() {
+            // An IMF from an earlier place has been swapped away, to where that place's new IMF was.
+            let from = std::iter::successors(Some(order[place]), |&at| Some(order[at])).find(|&at| at >= place);
+            if let Some(from) = from.filter(|&from| from > place) {
+                let (earlier, later) = self.rows.split_at_mut(from * samples);
+                earlier[place * samples..][..samples].swap_with_slice(&mut later[..samples]);
+                self.records.swap(place, from);
+            }
+        }
+    }
+
     /// Readies the residue for sifting. See [`offset`].
     pub(super) fn set_offset_aside(&mut self) {
         let last = self.rows.len() - self.samples();

@@ -67,6 +67,11 @@ macro_rules! with_options {
             mask_phases(usize) = |_| 4, within(1, 1000), |s| s.method() == Method::Mask;
             /// How often at most the masks are retuned to the IMFs that they gave. The default is 0.
             mask_iterations(usize) = |_| 0, within(0, 1000), |s| s.method() == Method::Mask;
+            /// Steady masks for [`Method::Auto`], the fastest first, in cycles per unit of time. Each takes one
+            /// IMF: what is left above three quarters of its frequency. By default masks follow the signal's ridges.
+            auto_masks(Vec<f64>) = |_| Vec::new(), descending, Settings::has_auto_masks;
+            /// The frequencies of the ridges that those masks were placed for. The IMFs that hold them get that role.
+            auto_ridges(Vec<f64>) = |_| Vec::new(), all_positive, Settings::has_auto_masks;
             /// The number of directions that multivariate EMD projects on. The default is 64, or twice
             /// the number of channels if that is more.
             directions(usize) = |_| 64, within(2, 100_000), |s| s.method() == Method::Memd;
@@ -216,6 +221,16 @@ fn frequencies(list: &impl AsRef<[f64]>) -> Check {
     }
 }
 
+fn descending(list: &impl AsRef<[f64]>) -> Check {
+    all_positive(list)?;
+    match list.as_ref().array_windows().find(|[faster, slower]| slower >= faster) {
+        Some([faster, slower]) => {
+            Err(format!("each frequency must be below the one before, but {slower} follows {faster}"))
+        }
+        None => Ok(()),
+    }
+}
+
 fn sifting_order(order: &usize) -> Check {
     if *order > 6 {
         Err(format!("sifting diverges from order 7 up, so use 3 to 6, not {order}"))
@@ -260,6 +275,11 @@ impl Settings {
         self.joint() || self.method() == Method::Memd
     }
 
+    /// Whether they need them in a whole run. The plan of the method auto spans the gaps of each.
+    pub(crate) fn needs_same_times(&self) -> bool {
+        self.joins_channels() && !matches!(self.method(), Method::Auto)
+    }
+
     /// Whether the method needs evenly spaced samples without gaps.
     #[must_use]
     pub fn needs_even_samples(&self) -> bool {
@@ -268,7 +288,11 @@ impl Settings {
 
     /// Whether an option is given in the caller's unit of time, so that the method must see that unit.
     pub(crate) fn needs_unit_of_time(&self) -> bool {
-        self.method() == Method::Mask || self.vmd_frequencies().is_some()
+        self.method() == Method::Mask || self.vmd_frequencies().is_some() || self.has_auto_masks()
+    }
+
+    fn has_auto_masks(&self) -> bool {
+        self.method() == Method::Auto && self.auto_masks.as_ref().is_some_and(|masks| !masks.is_empty())
     }
 
     pub(crate) fn count(&self) -> Count {

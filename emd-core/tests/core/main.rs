@@ -1,6 +1,8 @@
 //! Tests of the public interface.
 
 mod auto;
+mod auto_joint;
+mod auto_trust;
 mod common;
 mod cycles;
 mod denoise;

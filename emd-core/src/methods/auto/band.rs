@@ -1,285 +1,233 @@
-//! How far above and below a ridge its two masks run, and when it is absent.
-//!
-//! Close masks keep noise and neighbours out, but shave the oscillation. Each is put where the sum of
-//! both errors is least, as estimated from the scalogram along the ridge.
+//! The two masks that follow a ridge, and the times at which they act.
 
-use super::ridges::Ridge;
-use super::scalogram::{Mean, Scalogram, VOICES, frequency, skirt};
+use std::ops::Range;
+
+use super::curve::{Curve, Knot};
+use super::ridges::{Ridge, SHOWING_PERIODS};
+use super::scalogram::{Mean, Scalogram};
+use super::strong_mask::StrongMask;
+use super::surroundings::{Line, Surroundings};
+use super::wavelets::frequency;
 use crate::measure::median;
 
-/// The voices to either side of a ridge that are looked at.
-const SPAN: isize = 30;
-/// The most times at which they are.
-const PROBES: usize = 200;
-/// The voices that noise of one density must span to have the power that one voice shows of it.
-const WIDTH: f64 = 4.4;
-/// The mean power of noise over the lowest of its medians in a dozen voices.
-const LOWEST_MEDIAN: f64 = 1.6;
+/// The width of a band is chosen anew every so many cycles, from as many on either side. Fewer would not tell noise from sidebands.
+const STRETCH_CYCLES: f64 = 32.0;
+/// It is chosen at most this often, which bounds the work.
+const MAX_STRETCHES: f64 = 16.0;
+/// A mask of this frequency, in cycles per point, takes next to nothing that the points can hold.
+pub(super) const MAX_MASK: f64 = 0.5 / 0.6;
 /// A ridge this many times above the noise is plainly absent where it does not show.
-const PLAIN: f64 = 25.0;
-/// The share of its band that an absent ridge keeps, so that its IMF still crosses zero at its own pace.
-const TRACE: f64 = 1e-3;
-/// Losing part of an oscillation counts this many times as much as gaining noise, since it is to be whole.
-const WHOLE: f64 = 3.0;
+const MIN_PLAIN_RATIO: f64 = 25.0;
+/// It is absent where its voice has less than this many times the noise, which noise seldom exceeds, and whole from twice that.
+const MIN_PRESENT_RATIO: f64 = 3.0;
+/// A ridge that does not show gives way to another that shows within this many voices, where their bands overlap.
+const YIELDING_VOICES: f64 = 9.0;
+/// A ridge may go on unseen for this many times as long as it shows. So an artefact acts only near itself.
+const MAX_UNSEEN_RATIO: f64 = 2.0;
+/// The periods over which a band fades in or out. A quicker fade would spread what the band holds to other frequencies.
+const FADE_PERIODS: f64 = 9.0;
 /// An overtone below this share of the amplitude is the shape of a wave. A taller one is a cycle of its own.
-const OVERTONE: f64 = 0.2;
+const MAX_OVERTONE_SHARE: f64 = 0.2;
+/// The multiples that may be overtones. The widest band ends at the last.
+const OVERTONES: Range<f64> = 2.0..5.0;
+/// An overtone keeps to its multiple within this share, a sixth of a voice.
+const OVERTONE_TOLERANCE: f64 = 0.01;
+/// Its share of the power varies by less than this ratio. The partials of a string fade each at its own pace.
+const MAX_OVERTONE_SPREAD: f64 = 3.0;
+/// It shows for this share of its fundamental's time, at least. A knock at the right pitch is no overtone.
+const MIN_OVERTONE_DURATION: f64 = 0.3;
+/// The number of times at which both are compared.
+const OVERTONE_PROBES: usize = 64;
+/// It stays with its fundamental if the best band for both loses less than this share of it.
+const MAX_OVERTONE_LOSS: f64 = 0.3;
+/// The share of a ridge's crests, at either extreme, that does not count for its range. An artefact may lead it astray.
+const STRAY_SHARE: f64 = 0.05;
 
-/// The share of a tone that is taken by a mask, by its frequency over the mask's. It is the square
-/// of what five sifts take, from 0.3 on in steps of 0.05.
-const TAKEN: [f64; 18] = [
-    0.0, 1e-5, 6e-5, 4e-4, 0.0022, 0.0095, 0.035, 0.11, 0.265, 0.5, 0.744, 0.91, 0.982, 0.999, 1.0, 0.9993, 0.992,
-    0.975,
-];
-
-fn taken(ratio: f64) -> f64 {
-    let place = ((ratio - 0.3) * 20.0).clamp(0.0, 16.999);
-    let below = place as u8;
-    let [from, to] = [below, below + 1].map(|at| TAKEN[usize::from(at)]);
-    from + (to - from) * (place - f64::from(below))
-}
-
+/// The masks for one ridge. Times are in points of the grid.
+#[derive(Clone, Debug)]
 pub(super) struct Band {
-    ridge: Ridge,
-    /// The frequencies of its masks over its own.
-    pub(super) upper: f64,
-    pub(super) lower: f64,
-    /// Its least and its greatest frequency.
-    pub(super) range: (f64, f64),
-    /// Times, and the share of the band that is taken then. It is all if there are none.
-    gate: Vec<(f64, f64)>,
+    /// The periods of the masks. There is no upper one where it would take nothing.
+    pub(super) upper: Option<Curve>,
+    pub(super) lower: Curve,
+    /// How much of what lies between them is taken, from 0 to 1, unless that is always all.
+    pub(super) presence: Option<Curve>,
+    /// The mean frequency of the ridge, and the range that it keeps to.
+    pub(super) frequency: f64,
+    pub(super) range: Range<f64>,
+    /// The usual frequencies of the masks over the ridge's.
+    pub(super) upper_ratio: f64,
+    pub(super) lower_ratio: f64,
+    /// The share of the record in which it acts.
+    pub(super) coverage: f64,
 }
 
-impl Band {
-    pub(super) fn frequency(&self) -> f64 {
-        frequency(self.ridge.voice)
-    }
+/// The stretches of the record for which a ridge's surroundings are looked at. Each reaches to the middles of its neighbours.
+fn stretches(scalogram: &Scalogram, ridge: &Ridge) -> impl Iterator<Item = Range<f64>> {
+    let duration = scalogram.duration();
+    let count = (duration * frequency(ridge.voice) / STRETCH_CYCLES).clamp(2.0, MAX_STRETCHES).floor();
+    let edge = move |number: usize| number as f64 / count * duration;
+    (0..count as usize - 1).map(move |number| edge(number)..edge(number + 2).next_up())
+}
 
-    pub(super) fn frequency_at(&self, time: f64) -> f64 {
-        frequency(self.ridge.at(time).0)
-    }
+fn middle_value(values: impl Iterator<Item = f64>) -> f64 {
+    median(&mut values.collect::<Vec<_>>()).unwrap_or(0.0)
+}
 
-    /// Whether it runs through the whole record at about one frequency, and above all `later` bands.
-    /// Then it parts the background into what is faster and what is slower.
-    pub(super) fn parts_background(&self, later: &[Self]) -> bool {
-        let (least, most) = self.range;
-        self.gate.is_empty() && most < 1.3 * least && later.iter().all(|band| 1.25 * band.range.1 < least)
+/// A weak ridge as a line of a strong one, if it keeps to a multiple of its frequency and to a share of its power.
+fn as_overtone(scalogram: &Scalogram, fundamental: &Ridge, other: &Ridge) -> Option<Line> {
+    if other.duration < MIN_OVERTONE_DURATION * fundamental.duration {
+        return None;
     }
-
-    /// A background mask below this frequency would take part of it.
-    pub(super) fn reach(&self) -> f64 {
-        self.range.1 * self.upper.max(1.8) * 1.4
-    }
-
-    /// Leaves to the background what the band holds while the oscillation is absent.
-    pub(super) fn gate(&self, values: &mut [f64]) {
-        for &[(from, before), (to, after)] in self.gate.array_windows() {
-            for (sample, value) in values.iter_mut().enumerate().take(to.ceil() as usize).skip(from.ceil() as usize) {
-                *value *= before + (after - before) * (sample as f64 - from) / (to - from);
-            }
+    let times: Vec<f64> = match fundamental.steady {
+        true => {
+            (0..OVERTONE_PROBES).map(|k| (k as f64 + 0.5) / OVERTONE_PROBES as f64 * scalogram.duration()).collect()
         }
-    }
-}
-
-/// Power by its distance in voices from a ridge, slower ones later.
-type Profile = Vec<(f64, f64)>;
-
-/// What lies around a ridge while it shows.
-struct Surroundings {
-    /// The oscillation's own power, and all that its band should not take.
-    own: Profile,
-    foreign: Profile,
-    /// The background in one voice.
-    noise: f64,
-}
-
-/// Up to `PROBES` crests of a ridge, or as many times of a steady one, as (time, voice).
-fn probes(scalogram: &Scalogram, ridge: &Ridge, throughout: bool) -> Vec<(f64, f64)> {
-    if throughout || ridge.steady {
-        let count = PROBES.min(8 + (scalogram.duration() * frequency(ridge.voice) / 2.0) as usize);
-        let times = (0..count).map(|k| (k as f64 + 0.5) / count as f64 * scalogram.duration());
-        return times.map(|time| (time, ridge.at(time).0)).collect();
-    }
-    ridge.crests.iter().step_by(ridge.crests.len().div_ceil(PROBES)).map(|crest| (crest.time, crest.voice)).collect()
-}
-
-/// `others` are the other ridges, each with whether it is still in the signal.
-fn surroundings(scalogram: &Scalogram, ridge: &Ridge, others: &[(&Ridge, bool)]) -> Surroundings {
-    let (showing, always) = (probes(scalogram, ridge, false), probes(scalogram, ridge, true));
-    let powers = |probes: &[(f64, f64)], distance: isize| -> Vec<f64> {
-        probes
-            .iter()
-            .map(|&(time, voice)| scalogram.power(Mean::Brief, voice.round() as isize + distance, time))
-            .collect()
-    };
-    let mean = |distance| powers(&showing, distance).iter().sum::<f64>() / showing.len() as f64;
-    let usual = |distance| median(&mut powers(&always, distance)).unwrap_or(0.0);
-    let (power, mut own, mut foreign) = (mean(0), Profile::new(), Profile::new());
-    own.push((0.0, power));
-    // Whether the faster and the slower side have a neighbour, whose skirts hide the background.
-    let mut crowded = [false; 2];
-    for &(other, is_left) in others {
-        for &(time, voice) in &showing {
-            let (theirs, away) = other.at(time);
-            if away < 2.0 || other.steady {
-                crowded[usize::from(theirs > voice)] |= (theirs - voice).abs() < 20.0;
-                let power = scalogram
-                    .power(Mean::Brief, theirs.round() as isize, time)
-                    .min(other.power * if other.steady { 1.0 } else { 4.0 });
-                foreign.extend(is_left.then_some((theirs - voice, power / showing.len() as f64)));
-            }
-        }
-    }
-    // White noise shows more in faster voices.
-    let white = |distance: isize| (-distance as f64 / VOICES as f64).exp2();
-    let floor =
-        |sign: isize| (4..=18).map(|k| usual(sign * k) / white(sign * k)).fold(f64::INFINITY, f64::min) * LOWEST_MEDIAN;
-    let floors = [floor(-1), floor(1)];
-    let noise = floors[0].min(floors[1]);
-    for (side, sign) in [-1, 1].into_iter().enumerate() {
-        let mut most = f64::INFINITY;
-        for distance in (1..=SPAN).map(|k| sign * k).filter(|&distance| ridge.voice + distance as f64 >= 0.0) {
-            let background = if crowded[side] { noise } else { floors[side] };
-            foreign.push((distance as f64, background * white(distance) / WIDTH));
-            // What shows only along with the ridge, beyond the skirts of a tone, is its own: the sides of a burst.
-            if distance.abs() >= 4 {
-                let excess = mean(distance) - 2.0 * usual(distance) - power * skirt(distance as f64);
-                most = if distance.abs() > 6 { most.min(excess) } else { excess };
-                own.push((distance as f64, most.max(0.0) / WIDTH));
-            }
-        }
-    }
-    // A voice is only so exact, and no real oscillation is a pure tone.
-    own.extend([-1.0, 1.0].map(|side| (side, 0.25 * power)));
-    // Lines that are too close to tell apart are summed, which spares the search most of its work.
-    foreign.iter_mut().for_each(|line| line.0 = (4.0 * line.0).round() / 4.0);
-    foreign.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let foreign =
-        foreign.chunk_by(|a, b| a.0 == b.0).map(|lines| (lines[0].0, lines.iter().map(|line| line.1).sum())).collect();
-    Surroundings { own, foreign, noise }
-}
-
-impl Surroundings {
-    /// The best of the ratios from `least` to `most`, given the share of a frequency that each keeps.
-    fn best(&self, least: f64, most: f64, kept: impl Fn(f64, f64) -> f64) -> f64 {
-        let parts = |profile: &Profile| {
-            profile.iter().map(|&(distance, power)| (frequency(distance) / 0.5, power)).collect::<Vec<_>>()
-        };
-        let (own, foreign) = (parts(&self.own), parts(&self.foreign));
-        let error = |ratio: f64| {
-            let lost = own.iter().map(|&(frequency, power)| WHOLE * power * (1.0 - kept(frequency, ratio)).powi(2));
-            lost.chain(foreign.iter().map(|&(frequency, power)| power * kept(frequency, ratio).powi(2))).sum::<f64>()
-        };
-        let ratios = std::iter::successors(Some(least), |ratio| Some(ratio * 1.03)).take_while(|&ratio| ratio < most);
-        ratios.map(|ratio| (ratio, error(ratio))).min_by(|a, b| a.1.total_cmp(&b.1)).map_or(least, |best| best.0)
-    }
-
-    fn upper(&self) -> f64 {
-        self.best(1.5, 8.0, |frequency, ratio| 1.0 - taken(frequency / ratio))
-    }
-
-    fn lower(&self) -> f64 {
-        self.best(0.4, 1.25, |frequency, ratio| taken(frequency / ratio))
-    }
-}
-
-/// Which multiple of a ridge's frequency a weak one keeps to, if it does.
-fn overtone(scalogram: &Scalogram, ridge: &Ridge, other: &Ridge) -> Option<f64> {
-    let probes = probes(scalogram, other, false);
-    let ratios = probes.iter().map(|&(time, voice)| frequency(voice) / frequency(ridge.at(time).0));
-    let ratio = ratios.sum::<f64>() / probes.len() as f64;
-    let multiple = ratio.round();
-    (other.power < OVERTONE * OVERTONE * ridge.power
-        && (2.0..=4.0).contains(&multiple)
-        && (ratio / multiple - 1.0).abs() < 0.01)
-        .then_some(multiple)
-}
-
-/// When a ridge is absent: away from its tracks, wherever its voice is as quiet as the background or
-/// holds another ridge. A faint one may go on unseen, so it only gives way to others.
-fn gate(scalogram: &Scalogram, ridge: &Ridge, others: &[(&Ridge, bool)], noise: f64) -> Vec<(f64, f64)> {
-    let is_plain = ridge.power > PLAIN * noise;
-    let (mut gate, mut time) = (Vec::new(), 0.0);
-    loop {
-        let (voice, away) = ridge.at(time);
-        let is_near = |&(other, _): &(&Ridge, bool)| {
-            let (theirs, their_away) = other.at(time);
-            their_away < 2.0 && (theirs - voice).abs() < 9.0
-        };
-        let power = scalogram.power(Mean::Brief, voice.round() as isize, time);
-        let share = if away < 1.5 {
-            1.0
-        } else if others.iter().any(is_near) && !ridge.steady {
-            TRACE
-        } else if is_plain {
-            (power / noise / 3.0 - 1.0).clamp(TRACE, 1.0)
-        } else {
-            1.0
-        };
-        gate.push((time, share));
-        if time > scalogram.duration() {
-            break;
-        }
-        time += 1.0 / frequency(voice);
-    }
-    if gate.iter().all(|&(_, share)| share == 1.0) {
-        gate.clear();
-    }
-    gate
-}
-
-/// Weak overtones join their fundamental, unless the wider band would add more noise than they are worth.
-/// Returns those of each ridge that is left.
-fn join_overtones(scalogram: &Scalogram, ridges: &mut Vec<Ridge>) -> Vec<Profile> {
-    let mut overtones = vec![Profile::new(); ridges.len()];
-    let mut number = 0;
-    while number < ridges.len() {
-        let (stronger, weaker) = ridges.split_at(number + 1);
-        let ridge = &stronger[number];
-        let multiples: Vec<_> = weaker.iter().map(|other| overtone(scalogram, ridge, other)).collect();
-        let line = |(other, multiple): (&Ridge, &Option<f64>)| {
-            multiple.map(|multiple| (-(VOICES as f64) * multiple.log2(), other.power))
-        };
-        let lines: Profile = weaker.iter().zip(&multiples).filter_map(line).collect();
-        if !lines.is_empty() {
-            let rest = weaker.iter().zip(&multiples).filter(|(_, multiple)| multiple.is_none()).map(|(other, _)| other);
-            let others: Vec<_> = stronger[..number].iter().chain(rest).map(|other| (other, true)).collect();
-            let mut around = surroundings(scalogram, ridge, &others);
-            around.own.extend(&lines);
-            let upper = around.upper();
-            let joins = |multiple: f64| taken(multiple / upper) < 0.3;
-            overtones[number] = lines.into_iter().filter(|line| joins(frequency(line.0) / 0.5)).collect();
-            let mut stays =
-                (0..=number).map(|_| true).chain(multiples.into_iter().map(|multiple| !multiple.is_some_and(joins)));
-            ridges.retain(|_| stays.next().unwrap_or(true));
-        }
-        number += 1;
-    }
-    overtones.truncate(ridges.len());
-    overtones
-}
-
-/// The band of each oscillation, the slowest first. `ridges` has the strongest first.
-pub(super) fn plan(scalogram: &Scalogram, mut ridges: Vec<Ridge>) -> Vec<Band> {
-    let overtones = join_overtones(scalogram, &mut ridges);
-    let range = |ridge: &Ridge| {
-        ridge
+        false => fundamental
             .crests
             .iter()
-            .map(|crest| frequency(crest.voice))
-            .fold((1.0, 0.0), |(low, high), own| (own.min(low), own.max(high)))
+            .step_by(fundamental.crests.len().div_ceil(OVERTONE_PROBES))
+            .map(|crest| crest.time)
+            .collect(),
     };
-    let ranges: Vec<(f64, f64)> = ridges.iter().map(range).collect();
-    let fit = |(number, overtones): (usize, Profile)| {
-        // A faster ridge is usually gone when this one's turn comes.
-        let others = ridges.iter().enumerate().filter(|&(other, _)| other != number);
-        let others: Vec<_> = others.map(|(other, ridge)| (ridge, ranges[other].1 <= ranges[number].1)).collect();
-        let mut around = surroundings(scalogram, &ridges[number], &others);
-        around.own.extend(overtones);
-        (around.upper(), around.lower(), gate(scalogram, &ridges[number], &others, around.noise))
+    let voices = |time: f64| [other, fundamental].map(|ridge| ridge.at(time).voice);
+    let ratio =
+        middle_value(times.iter().map(|&time| voices(time)).map(|[own, theirs]| frequency(own) / frequency(theirs)));
+    let share = |&time: &f64| {
+        let [own, theirs] = voices(time).map(|voice| scalogram.power(Mean::Long, (voice + 0.5) as isize, time));
+        own / theirs
     };
-    let fits: Vec<_> = overtones.into_iter().enumerate().map(fit).collect();
-    let band = |((ridge, (upper, lower, gate)), range)| Band { ridge, upper, lower, range, gate };
-    let mut bands: Vec<Band> = ridges.into_iter().zip(fits).zip(ranges).map(band).collect();
-    bands.sort_by(|a, b| a.reach().total_cmp(&b.reach()));
-    bands
+    let mut shares: Vec<f64> = times.iter().map(share).collect();
+    shares.sort_by(f64::total_cmp);
+    let [low, power, high] = [1, 3, 5].map(|sixths| shares[shares.len() * sixths / 6]);
+    let is_shape = power < MAX_OVERTONE_SHARE.powi(2) && high < MAX_OVERTONE_SPREAD * low;
+    let is_multiple = OVERTONES.contains(&ratio.round()) && (ratio / ratio.round() - 1.0).abs() < OVERTONE_TOLERANCE;
+    (is_shape && is_multiple).then_some(Line { ratio: ratio.round(), power })
+}
+
+/// Widens each spell of presence by slow fades, which closes short pauses.
+fn eased(mut knots: Vec<Knot>) -> Curve {
+    let widen = |before: f64, knot: &mut Knot| {
+        knot.value = knot.value.max(before - SHOWING_PERIODS / FADE_PERIODS);
+        knot.value
+    };
+    knots.iter_mut().fold(0.0, widen);
+    knots.iter_mut().rfold(0.0, widen);
+    // A level run needs only its ends.
+    let is_needed = |at: usize| {
+        at == 0 || knots[at - 1..].first_chunk().is_none_or(|[a, b, c]| a.value != b.value || b.value != c.value)
+    };
+    Curve::new((0..knots.len()).filter(|&at| is_needed(at)).map(|at| knots[at]))
+}
+
+struct Planner<'a> {
+    scalogram: &'a Scalogram,
+    filter: &'a StrongMask,
+    /// The fastest first.
+    ridges: Vec<Ridge>,
+}
+
+impl Planner<'_> {
+    /// The surroundings of a ridge in each stretch in which it shows, with the middle of that.
+    fn surroundings(&self, ridge: &Ridge, overtones: &[Line]) -> Vec<(f64, Surroundings)> {
+        let of = |stretch: Range<f64>| {
+            let around = Surroundings::new(self.scalogram, ridge, &self.ridges, &stretch)?;
+            Some((stretch.start.midpoint(stretch.end), around.with_overtones(overtones)))
+        };
+        stretches(self.scalogram, ridge).filter_map(of).collect()
+    }
+
+    /// Weak overtones join their fundamental, unless the wider band would add more noise than they are worth.
+    /// Returns those of each ridge that is left.
+    fn join_overtones(&mut self) -> Vec<Vec<Line>> {
+        let mut joined: Vec<Vec<Line>> = Vec::new();
+        while let Some(number) = self.ridges.len().checked_sub(joined.len() + 1) {
+            let ridge = &self.ridges[number];
+            let mut lines: Vec<_> =
+                self.ridges[..number].iter().map(|other| as_overtone(self.scalogram, ridge, other)).collect();
+            let all: Vec<Line> = lines.iter().flatten().copied().collect();
+            if !all.is_empty() {
+                let upper =
+                    middle_value(self.surroundings(ridge, &all).iter().map(|(_, around)| around.upper(self.filter)));
+                lines.iter_mut().for_each(|line| {
+                    *line = line.filter(|line| self.filter.taken(line.ratio / upper) < MAX_OVERTONE_LOSS)
+                });
+            }
+            let mut is_joined = lines.iter().map(Option::is_some);
+            self.ridges.retain(|_| !is_joined.next().unwrap_or(false));
+            joined.insert(0, lines.into_iter().flatten().collect());
+        }
+        joined
+    }
+
+    /// When a ridge acts. Away from its crests it is absent where another ridge holds its voice, and where
+    /// that is as quiet as the background. A faint one may go on unseen, but not for ever.
+    fn presence(&self, ridge: &Ridge, noise: &Curve, power: &Curve) -> Curve {
+        let (scalogram, mut noise, mut power) = (self.scalogram, noise.cursor(0.0), power.cursor(0.0));
+        let (mut knots, mut time) = (Vec::<Knot>::new(), 0.0);
+        while knots.last().is_none_or(|last| last.time < scalogram.duration()) {
+            let own = ridge.at(time);
+            let takes_over = |other: &Ridge| {
+                let theirs = other.at(time);
+                theirs.shows() && (theirs.voice - own.voice).abs() < YIELDING_VOICES
+            };
+            let value = if own.shows() {
+                1.0
+            } else if !ridge.steady
+                && (own.distance > MAX_UNSEEN_RATIO * ridge.duration || self.ridges.iter().any(takes_over))
+            {
+                0.0
+            } else if power.at(time) > MIN_PLAIN_RATIO * noise.at(time) {
+                let now = scalogram.power(Mean::Brief, (own.voice + 0.5) as isize, time);
+                (now / (MIN_PRESENT_RATIO * noise.at(time)) - 1.0).clamp(0.0, 1.0)
+            } else {
+                1.0
+            };
+            knots.push(Knot { time, value });
+            time += SHOWING_PERIODS / frequency(own.voice);
+        }
+        eased(knots)
+    }
+
+    fn band(&self, ridge: &Ridge, overtones: &[Line]) -> Option<Band> {
+        let all = Some(self.surroundings(ridge, overtones)).filter(|all| !all.is_empty())?;
+        let curve = |value: &dyn Fn(&Surroundings) -> f64| {
+            Curve::new(all.iter().map(|(time, around)| Knot { time: *time, value: value(around) }))
+        };
+        let (upper, lower) = (curve(&|around| around.upper(self.filter)), curve(&|around| around.lower(self.filter)));
+        let presence = self.presence(ridge, &curve(&|around| around.noise), &curve(&|around| around.power));
+        let periods = |ratios: &Curve| {
+            // A steady ridge has few crests, so the times at which its width changes count too.
+            let changes = ratios.knots().iter().map(|knot| (knot.time, ridge.at(knot.time).voice));
+            let mut voices: Vec<_> =
+                ridge.crests.iter().map(|crest| (crest.time, crest.voice)).chain(changes).collect();
+            voices.sort_by(|a, b| a.0.total_cmp(&b.0));
+            voices.dedup_by_key(|&mut (time, _)| time);
+            let mut ratio = ratios.cursor(0.0);
+            let period = |(time, voice)| Knot { time, value: 1.0 / (ratio.at(time) * frequency(voice)).min(MAX_MASK) };
+            Curve::new(voices.into_iter().map(period))
+        };
+        let mut voices: Vec<f64> = ridge.crests.iter().map(|crest| crest.voice).collect();
+        let (stray, last) = ((STRAY_SHARE * voices.len() as f64) as usize, voices.len() - 1);
+        let [least, most] =
+            [last - stray, stray].map(|rank| frequency(*voices.select_nth_unstable_by(rank, f64::total_cmp).1));
+        let area = |&[from, to]: &[Knot; 2]| (to.time - from.time) * from.value.midpoint(to.value);
+        let span = presence.knots()[presence.knots().len() - 1].time;
+        Some(Band {
+            upper: Some(periods(&upper)).filter(|periods| periods.greatest() > 1.0 / MAX_MASK),
+            lower: periods(&lower),
+            frequency: frequency(ridge.voice),
+            range: least..most,
+            upper_ratio: middle_value(upper.knots().iter().map(|knot| knot.value)),
+            lower_ratio: middle_value(lower.knots().iter().map(|knot| knot.value)),
+            coverage: presence.knots().array_windows().map(area).sum::<f64>() / span,
+            presence: Some(presence).filter(|presence| presence.least() < 1.0),
+        })
+    }
+}
+
+/// The band of each oscillation, the fastest first, as the `ridges` are.
+pub(super) fn choose(scalogram: &Scalogram, filter: &StrongMask, ridges: Vec<Ridge>) -> Vec<Band> {
+    let mut planner = Planner { scalogram, filter, ridges };
+    let overtones = planner.join_overtones();
+    planner.ridges.iter().zip(overtones).filter_map(|(ridge, overtones)| planner.band(ridge, &overtones)).collect()
 }

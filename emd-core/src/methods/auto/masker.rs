@@ -1,177 +1,125 @@
-//! Sifting under a mask whose frequency changes with time.
-
-use std::f64::consts::TAU;
-use std::ops::Range;
+//! Sifting under a strong mask whose period changes with time.
+//!
+//! The signal is read at a few points per period of the mask, from the level of the pyramid that suits
+//! that period. There the mask is steady, and its filter is applied. So a mask costs by its own
+//! cycles, and not by the samples of the signal.
 
 use fearless_simd::dispatch;
+use rayon::prelude::*;
 
-use super::band::Band;
-use super::{gaps, half_band, scalogram};
-use crate::continuation::Predictor;
+use super::curve::{Curve, fade_in};
+use super::pyramid::{MARGIN, Pyramid};
+use super::resample::{SHARP, SHARP_PASSBAND, SHORT, SHORT_REACH, convolve};
+use super::row::{ROW_MARGIN, Row};
+use super::strong_mask::{FILTER_REACH, POINTS_PER_PERIOD, StrongMask};
 use crate::error::Result;
-use crate::kernel::{Clock, ROUNDER, Side};
-use crate::measure::add_scaled;
-use crate::memory::zeros;
-use crate::methods::Job;
-use crate::options::{Ends, Stop};
 use crate::settings::Emd;
-use crate::sifting::{Outcome, Sifter};
-use crate::threads::in_order;
 
-/// The evenly spread phases of each mask. Their mean cancels the mask, and what it beats with the signal.
-const PHASES: usize = 4;
-/// Parabolas place the extrema of a faster mask so poorly that an oscillation under it is distorted by
-/// some hundredths. So a ridge is sifted at a multiple of the sampling rate.
-const FASTEST: f64 = 0.2;
-/// The periods of a mask by which the signal is continued under it.
-const PERIODS: f64 = 6.0;
-
-/// A frequency, in cycles a sample, by time.
-type Tuning<'a> = &'a dyn Fn(f64) -> f64;
-
-/// Two rounds of half the sifts cut more cleanly than one of all, as the mean over the phases is
-/// taken between them. They cost a little more.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Rounds {
-    One,
-    Two,
-}
+/// The points of a row that are made at a time. Blocks do not depend on each other, so threads share them.
+const BLOCK: usize = 4096;
+/// A mask moves to a slower level while its period grows by this share, a quarter of an octave. A sudden
+/// move would switch off what only the faster level holds, and that would click.
+const HANDOVER: f64 = 0.19;
 
 pub(super) struct Masker<'a> {
-    job: &'a Job<'a>,
-    /// The settings for one round, and for each of two.
-    rounds: [Emd; 2],
-    predictor: Predictor,
-    /// The cycles of the mask up to each sample.
-    cycles: Vec<f64>,
-    /// Each thread's masked signal and its IMF.
-    rows: Vec<[Vec<f64>; 2]>,
+    pub(super) emd: &'a Emd,
+    pub(super) filter: &'a StrongMask,
+    pub(super) pyramid: &'a Pyramid,
 }
 
-/// About cos(2π `cycles`). Any smooth wave would do, and this one has the same bits everywhere.
-#[inline(always)]
-fn wave(cycles: f64) -> f64 {
-    let x = TAU * (0.25 - (cycles - ((cycles + ROUNDER) - ROUNDER)).abs());
-    let factors = [-1.0 / 156.0, -1.0 / 110.0, -1.0 / 72.0, -1.0 / 42.0, -1.0 / 20.0, -1.0 / 6.0];
-    x * factors.into_iter().fold(1.0, |sum, factor| 1.0 + sum * (factor * (x * x)))
-}
-
-impl<'a> Masker<'a> {
-    pub(super) fn new(job: &'a Job<'a>) -> Self {
-        // An adaptive rule would judge the mask, and be content at once.
-        let rounds = [10, 5].map(|sifts| job.emd.clone().stop(Stop::Fixed(sifts)).max_sifts(sifts));
-        let rows = vec![Default::default(); job.threads.min(PHASES)];
-        Self { job, rounds, predictor: Predictor::default(), cycles: Vec::new(), rows }
+impl Masker<'_> {
+    /// The slowest level that holds all below a mask of this period, and the share by which the period exceeds its least.
+    #[inline(always)]
+    fn level_for(&self, period: f64) -> (usize, f64) {
+        let strides = (period * SHARP_PASSBAND).max(1.0);
+        let level = ((strides.to_bits() >> 52) as usize - 1023).min(self.pyramid.levels().len() - 1);
+        (level, strides * per_stride(level) - 1.0)
     }
 
-    /// Predicts the residue into its gaps anew, as the next mask has a longer view.
-    pub(super) fn fill_gaps(&mut self, residue: &mut [f64], gaps: &[Range<usize>], mask: f64) {
-        gaps::fill(self.job.rules.level, &mut self.predictor, residue, gaps.iter().cloned(), 1.0 / mask);
+    /// What is slower than a mask, given by its period. Without one it is the whole signal.
+    pub(super) fn slower(&self, mask: Option<&Curve>) -> Result<Row> {
+        self.between(mask, None, None)
     }
 
-    /// What a signal holds between the two masks of a band. It holds nothing faster than `ceiling`.
-    /// Also gives all that is below the upper mask, if there is one.
+    /// What is slower than the `upper` mask and faster than the `lower` one, faded by the `presence`.
     pub(super) fn between(
-        &mut self,
-        signal: &[f64],
-        band: &Band,
-        ceiling: f64,
-    ) -> Result<(Vec<f64>, Outcome, Option<Vec<f64>>)> {
-        // The upper mask takes nothing where it is this fast.
-        let ceiling = ceiling.min(0.5 / 0.6);
-        let has_upper = band.upper * band.range.0 < ceiling;
-        let fastest = (band.range.1 * if has_upper { band.upper } else { band.lower }).min(ceiling);
-        let (level, mut slower, mut rate) = (self.job.rules.level, signal.to_vec(), 1);
-        while fastest > FASTEST * rate as f64 && rate < 4 {
-            let padded = scalogram::padded(level, &mut self.predictor, &slower, half_band::REACH);
-            (slower, rate) = (half_band::doubled(level, &padded), 2 * rate);
-        }
-        let per_sample = 1.0 / rate as f64;
-        let tuning =
-            |ratio: f64| move |time: f64| (ratio * band.frequency_at(time * per_sample)).min(ceiling) * per_sample;
-        // A mask samples the signal at its extrema, and would alias what is more than three times faster.
-        let octaves = (ceiling.min(0.5) / (band.upper * band.range.0 * 3.0)).log2().ceil().max(0.0) as i32;
-        for octave in (0..=octaves).rev().filter(|_| has_upper) {
-            let mask = tuning(band.upper * 2_f64.powi(octave));
-            let (faster, _) = self.faster(
-                &slower,
-                &|time| mask(time).min(0.35),
-                if octave == 0 { Rounds::Two } else { Rounds::One },
-            )?;
-            add_scaled(&mut slower, -1.0, &faster);
-        }
-        let (own, outcome) = self.faster(&slower, &tuning(band.lower), Rounds::Two)?;
-        let thinned = |row: Vec<f64>| if rate == 1 { row } else { row.iter().step_by(rate).copied().collect() };
-        Ok((thinned(own), outcome, has_upper.then(|| thinned(slower))))
-    }
-
-    /// What a signal holds that is faster than about three quarters of a mask.
-    pub(super) fn faster(&mut self, signal: &[f64], mask: Tuning, rounds: Rounds) -> Result<(Vec<f64>, Outcome)> {
-        // The frequency is linear over steps that are short beside its period.
-        let (mut cycles, mut frequency, mut slowest) = (0.0, mask(0.0), mask(0.0));
-        self.cycles.clear();
-        while self.cycles.len() < signal.len() {
-            let count = ((1.0 / frequency) as usize).max(16).min(signal.len() - self.cycles.len());
-            let next = mask((self.cycles.len() + count) as f64);
-            let glide = 0.5 * (next - frequency) / count as f64;
-            let after = |steps: usize| cycles + steps as f64 * (frequency + glide * steps as f64);
-            self.cycles.extend((0..count).map(after));
-            (cycles, frequency, slowest) = (after(count).fract(), next, slowest.min(next));
-        }
-        let ends = [mask(0.0), frequency];
-        let (first, mut outcome) = self.round(signal, ends, slowest, rounds)?;
-        if rounds == Rounds::One {
-            return Ok((first, outcome));
-        }
-        let (second, later) = self.round(&first, ends, slowest, rounds)?;
-        let sifts = outcome.sifts + later.sifts;
-        outcome.merge(later);
-        outcome.sifts = sifts;
-        Ok((second, outcome))
-    }
-
-    /// The mean over the phases of the first IMF of the masked signal. `ends` are the mask's frequencies there.
-    fn round(&mut self, signal: &[f64], ends: [f64; 2], slowest: f64, kind: Rounds) -> Result<(Vec<f64>, Outcome)> {
-        let Self { job, rounds, predictor, cycles, rows } = self;
-        let (rules, level) = (job.rules, job.rules.level);
-        for (side, frequency) in [Side::Start, Side::End].into_iter().zip(ends).filter(|_| rules.ends == Ends::Predict)
-        {
-            let outlook = gaps::outlook(signal.len(), 1.2 / frequency, PERIODS / frequency);
-            predictor.predict(level, signal, Clock::Even, side, outlook);
-        }
-        // The mask is steeper than the signal anywhere, so all extrema are its own.
-        let steepest = dispatch!(level, _ => {
-            signal.iter().zip(&signal[1..]).fold(0, |most: i64, (a, b)| most.max((b - a).abs().to_bits().cast_signed()))
-        });
-        let amplitude = 4.0 * f64::from_bits(steepest.cast_unsigned()) / (TAU * slowest);
-
-        let worker = |rows| (Sifter::new(&rounds[kind as usize], rules), rows, Outcome::EMPTY);
-        let mut workers: Vec<(Sifter, &mut [Vec<f64>; 2], Outcome)> = rows.iter_mut().map(worker).collect();
-        let (mut mean, mut outcome) = (zeros(signal.len()), Outcome::EMPTY);
-        let (continuations, cycles) = (&predictor.ends, &cycles[..]);
-        let sift = |(sifter, [masked, imf], outcome): &mut (Sifter, &mut [Vec<f64>; 2], Outcome), phase: usize| {
-            let shift = phase as f64 / PHASES as f64;
-            masked.resize(signal.len(), 0.0);
-            imf.resize(signal.len(), 0.0);
-            dispatch!(level, _ => {
-                for ((masked, value), cycles) in masked.iter_mut().zip(signal).zip(cycles) {
-                    *masked = value + amplitude * wave(cycles + shift);
-                }
-            });
-            let outward = [(cycles[0], -ends[0]), (cycles[cycles.len() - 1], ends[1])];
-            for ((own, given), (cycles, pace)) in sifter.predictor.ends.iter_mut().zip(continuations).zip(outward) {
-                own.clone_from(given);
-                for (k, value) in (1..).zip(&mut own.values) {
-                    *value += amplitude * wave(cycles + shift + f64::from(k) * given.step * pace);
+        &self,
+        upper: Option<&Curve>,
+        lower: Option<&Curve>,
+        presence: Option<&Curve>,
+    ) -> Result<Row> {
+        let mut row = Row::zeros(upper.map_or(0, |mask| self.level_for(mask.least()).0), self.pyramid.points());
+        let stride = (1_u64 << row.level) as f64;
+        row.values.par_chunks_mut(BLOCK).enumerate().try_for_each(|(number, block)| {
+            let start = (number as f64 * BLOCK as f64 - ROW_MARGIN as f64) * stride;
+            if presence.is_some_and(|presence| presence.is_zero(start, start + block.len() as f64 * stride)) {
+                return Ok(());
+            }
+            match upper {
+                Some(mask) => self.add_slower(mask, 1.0, start, stride, block),
+                None => block
+                    .copy_from_slice(&self.pyramid.levels()[0][MARGIN - ROW_MARGIN + number * BLOCK..][..block.len()]),
+            }
+            if let Some(mask) = lower {
+                self.add_slower(mask, -1.0, start, stride, block);
+            }
+            if let Some(mut presence) = presence.map(|presence| presence.cursor(start)) {
+                for (point, value) in (0..).zip(block) {
+                    *value *= fade_in(presence.at(start + f64::from(point) * stride));
                 }
             }
-            *outcome = sifter.peel_continued(Clock::Even, masked, imf)?;
-            Ok(())
-        };
-        in_order(&mut workers, 0..PHASES, sift, |(_, [_, imf], own)| {
-            add_scaled(&mut mean, 1.0 / PHASES as f64, imf);
-            outcome.merge(*own);
+            self.emd.advance(0)
         })?;
-        Ok((mean, outcome))
+        Ok(row)
     }
+
+    /// Adds a multiple of what is slower than a mask to points that are `stride` apart from the time `start` on.
+    fn add_slower(&self, mask: &Curve, factor: f64, start: f64, stride: f64, out: &mut [f64]) {
+        let times = site_times(mask, start, start + out.len() as f64 * stride);
+        let (sharp, short, levels) = (&*SHARP, &*SHORT, self.pyramid.levels());
+        let (mut read, mut slower) = (vec![0.0; times.len() - 1], vec![0.0; times.len() - 1 - 2 * FILTER_REACH]);
+        dispatch!(self.pyramid.simd(), simd => {
+            for (value, &[time, next]) in read.iter_mut().zip(times.array_windows()) {
+                let (level, excess) = self.level_for((next - time) * POINTS_PER_PERIOD as f64);
+                *value = sharp.at(simd, &levels[level], time * per_stride(level) + MARGIN as f64);
+                if level > 0 && excess < HANDOVER {
+                    let finer = sharp.at(simd, &levels[level - 1], time * per_stride(level - 1) + MARGIN as f64);
+                    *value = finer + (*value - finer) * fade_in(excess / HANDOVER);
+                }
+            }
+            convolve(&read, &self.filter.weights, 0, &mut slower);
+            let (times, mut site) = (&times[FILTER_REACH..], 0);
+            for (point, value) in (0..).zip(out) {
+                let time = start + f64::from(point) * stride;
+                while times[site + 1] <= time {
+                    site += 1;
+                }
+                let place = site as i64 as f64 + (time - times[site]) / (times[site + 1] - times[site]);
+                *value += factor * short.at(simd, &slower, place);
+            }
+        });
+    }
+}
+
+/// The points of a level per point of the grid.
+#[inline(always)]
+fn per_stride(level: usize) -> f64 {
+    f64::from_bits((1023 - level as u64) << 52)
+}
+
+/// The times at which a mask reads the signal, to give what is slower than it from `start` to `end`.
+fn site_times(mask: &Curve, start: f64, end: f64) -> Vec<f64> {
+    const BEYOND: usize = FILTER_REACH + SHORT_REACH + 1;
+    let mut period = mask.cursor(start);
+    let mut step = |time: f64| period.at(time) * (1.0 / POINTS_PER_PERIOD as f64);
+    let mut times: Vec<f64> =
+        std::iter::successors(Some(start), |&time| Some(time - step(time))).take(BEYOND).collect();
+    times.reverse();
+    let (mut time, mut beyond) = (start, 0);
+    while beyond <= BEYOND {
+        time += step(time);
+        times.push(time);
+        beyond += usize::from(time > end);
+    }
+    times
 }

@@ -1,153 +1,107 @@
 //! The method `auto`: sifting under masks that follow the signal's own ridges.
 //!
-//! Under a strong mask, sifting takes what is faster than about three quarters of the mask. Masks an
-//! octave apart cut the signal into background IMFs. Just before one would cut into an oscillation,
-//! that is taken out whole, between a mask above it and one below it that both follow its frequency.
+//! Under a strong mask, sifting takes what is faster than about three quarters of the mask. Each
+//! oscillation is taken out whole, between a mask above it and one below it that both follow its
+//! frequency. Masks an octave apart cut what is left into background IMFs.
 //!
-//! Data runs one way: `grid` makes the samples even, `scalogram` gives their power by time and
-//! frequency, `tracks` follows its crests, `ridges` gathers those into oscillations, `band` chooses
-//! the masks for each, and `masker` sifts under them.
+//! Data runs one way:
+//!
+//! | Step | Modules |
+//! |---|---|
+//! | A `channel` is made even and continued | `parabola`, `spikes`, `grid`, `pyramid` |
+//! | A `plan` is made | `wavelets`, `scalogram`, `contrast`, `tracks`, `ridges`, `surroundings`, `band` |
+//! | The plan is applied | `strong_mask`, `masker`, `row`, `assemble` |
+//!
+//! Signals that share no time axis get a plan of `steady` masks instead.
 
+mod assemble;
 mod band;
-mod gaps;
+mod channel;
+mod contrast;
+mod curve;
 mod grid;
-mod half_band;
 mod masker;
+mod parabola;
+mod plan;
+mod pyramid;
+mod resample;
 mod ridges;
+mod row;
 mod scalogram;
 mod spikes;
+mod steady;
+mod strong_mask;
+mod surroundings;
+#[cfg(test)]
+mod tests;
 mod tracks;
+mod wavelets;
 
-use std::cmp::Reverse;
+use rayon::prelude::*;
 
 use super::Job;
-use super::modes::{least_share, least_swing};
-use crate::decomposition::{Decomposition, Role};
+use super::modes::{expected_imfs, least_share};
+use crate::decomposition::Decomposition;
 use crate::error::Result;
-use crate::measure::{add_scaled, count_zero_crossings, energy, oscillates, peak, unit_scale};
-use crate::sifting::{Outcome, offset};
+use crate::memory::check_fits;
+use channel::{Channel, Sifted};
 use grid::Grid;
-use masker::{Masker, Rounds};
+use plan::Plan;
 use scalogram::Scalogram;
+pub(super) use steady::SteadyPlanner;
+use strong_mask::StrongMask;
 
-/// The fastest background mask, in cycles a sample. It is no simple fraction, so its extrema fall everywhere between samples.
-const FIRST_MASK: f64 = 0.31;
-
-/// An IMF on the grid.
-struct Row {
-    values: Vec<f64>,
-    role: Role,
-    outcome: Outcome,
-    /// Its frequency by plan, and the mean one of the mask that took it.
-    frequency: f64,
-    mask: f64,
-    energy: f64,
-}
-
-impl Row {
-    fn new(values: Vec<f64>, role: Role, outcome: Outcome, frequency: f64, mask: f64) -> Self {
-        Self { energy: energy(&values, 1.0, 0.0), values, role, outcome, frequency, mask }
-    }
-
-    fn absorb(&mut self, values: &[f64]) {
-        add_scaled(&mut self.values, 1.0, values);
-        self.energy = energy(&self.values, 1.0, 0.0);
-    }
-}
+/// The rows of working memory that a channel needs while it is worked on, each as long as its grid.
+pub(super) const WORKING_ROWS: f64 = 12.0;
+/// Those that it holds while it waits for the other channels of its plan.
+pub(super) const WAITING_ROWS: f64 = 6.0;
+/// The progress units for each sample: for the pyramid, the plan, the masks and the result.
+pub(super) const EFFORT: usize = 4;
 
 pub(super) fn decompose(job: &Job) -> Result<Decomposition> {
-    let (series, mut modes) = (job.series, job.modes());
-    if !modes.wants_more() {
-        return modes.finish();
-    }
-    modes.set_offset_aside();
-    let unit = unit_scale(peak(modes.residue()));
-    let mut signal: Vec<f64> = modes.residue().iter().map(|value| value * unit).collect();
-    let grid = Grid::new(series.clock(), &signal);
-    let even = grid.take(&signal);
-    // Spikes, and whatever else the grid cannot hold, belong to the first IMF.
-    add_scaled(&mut signal, -1.0, &grid.give(even.clone()));
-    let mut rows = sift(job, &grid, even, series.floor() * unit)?;
-    for row in &mut rows {
-        row.values = grid.give(std::mem::take(&mut row.values));
-        row.energy = energy(&row.values, 1.0, 0.0);
-    }
-    if signal.iter().any(|&value| value != 0.0) {
-        match rows.first_mut().filter(|row| row.role == Role::Background) {
-            Some(first) => first.absorb(&signal),
-            None => rows.insert(0, Row::new(signal, Role::Background, Outcome::EMPTY, 0.5, grid.nyquist())),
-        }
-    }
-    merge_faint(&mut rows, least_share(job));
-
-    rows.truncate(job.emd.settings.count().limit());
-    for row in rows {
-        let record = modes.add(|residue, imf| {
-            add_scaled(imf, 1.0 / unit, &row.values);
-            add_scaled(residue, -1.0, imf);
-            Ok(row.outcome)
-        })?;
-        (record.role, record.mask_frequency) = (Some(row.role), Some(row.mask / grid.step()));
-    }
-    modes.finish()
+    decompose_jointly(std::slice::from_ref(job)).map(|mut only| only.swap_remove(0))
 }
 
-/// Takes all IMFs out of an even signal, and gives them fastest first.
-fn sift(job: &Job, grid: &Grid, mut residue: Vec<f64>, floor: f64) -> Result<Vec<Row>> {
-    let samples = residue.len();
-    let scalogram = Scalogram::new(job, &residue, grid.gaps())?;
-    let mut bands =
-        band::plan(&scalogram, ridges::gather(&scalogram, tracks::find(job, &scalogram)?, least_share(job)));
-    drop(scalogram);
-
-    let (mut masker, mut rows) = (Masker::new(job), Vec::<Row>::new());
-    // Nothing much faster than the mask before is left.
-    let (mut mask, mut before) = (2.0 * FIRST_MASK * grid.nyquist(), f64::INFINITY);
-    loop {
-        offset::set_aside(&job.rules, &mut residue);
-        masker.fill_gaps(&mut residue, grid.gaps(), mask);
-        while let Some(band) = bands.pop_if(|band| band.reach() > mask) {
-            let (mut values, outcome, below_upper) = masker.between(&residue, &band, before)?;
-            let [upper, lower] = [band.upper, band.lower].map(|ratio| ratio * band.frequency());
-            if band.parts_background(&bands) {
-                if let Some(slower) = below_upper {
-                    let mut faster = std::mem::replace(&mut residue, slower);
-                    add_scaled(&mut faster, -1.0, &residue);
-                    // A sliver joins the background above it.
-                    match rows.last_mut().filter(|row| row.role == Role::Background && row.mask < 1.6 * upper) {
-                        Some(above) => above.absorb(&faster),
-                        None => rows.push(Row::new(faster, Role::Background, outcome, upper, upper)),
-                    }
-                }
-                (mask, before) = (mask.min(lower / 2.0), before.min(1.5 * lower));
-            }
-            band.gate(&mut values);
-            add_scaled(&mut residue, -1.0, &values);
-            rows.push(Row::new(values, Role::Ridge, outcome, band.frequency(), lower));
-        }
-        let strongest = rows.iter().map(|row| row.energy).fold(0.0, f64::max);
-        let least_swing = floor.max(least_swing(job, strongest, samples));
-        // Rows that are well above this mask are faster than all to come.
-        let enough = rows.iter().filter(|row| row.frequency > 2.0 * mask).count() >= job.emd.settings.count().limit();
-        if bands.is_empty() && (enough || mask * (samples as f64) < 1.0 || !oscillates(&residue, least_swing)) {
-            break;
-        }
-        let (values, outcome) = masker.faster(&residue, &|_| mask, Rounds::One)?;
-        add_scaled(&mut residue, -1.0, &values);
-        rows.push(Row::new(values, Role::Background, outcome, mask, mask));
-        (mask, before) = (mask / 2.0, mask);
+/// Makes one plan from all channels, and applies it to each.
+pub(super) fn decompose_jointly(jobs: &[Job]) -> Result<Vec<Decomposition>> {
+    let (first, emd) = (&jobs[0], jobs[0].emd);
+    let samples = jobs.iter().map(|job| job.series.len()).sum();
+    let (common, own) = Grid::shared(&jobs.iter().map(|job| job.series).collect::<Vec<_>>());
+    let grid = |channel: usize| own.get(channel).unwrap_or(&common);
+    if common.points() * jobs.len() > samples {
+        let rows = WORKING_ROWS + WAITING_ROWS * (jobs.len() - 1) as f64;
+        let results = samples * (expected_imfs(first.series.len()).min(emd.settings.count().limit()) + 1);
+        let advice = "take fewer samples at a time, or the stretches between the gaps one by one";
+        check_fits(rows * common.points() as f64 + results as f64, advice)?;
     }
-    rows.sort_by_cached_key(|row| Reverse(count_zero_crossings(&row.values)));
-    Ok(rows)
-}
 
-/// A ghost is what masks left of a strong oscillation. It goes to the IMF that is nearest in frequency.
-fn merge_faint(rows: &mut Vec<Row>, least_share: f64) {
-    let least = least_share * least_share * rows.iter().map(|row| row.energy).fold(0.0, f64::max);
-    for ghost in rows.extract_if(.., |row| row.energy < least).collect::<Vec<_>>() {
-        let distance = |row: &Row| (row.frequency / ghost.frequency).max(ghost.frequency / row.frequency);
-        if let Some(nearest) = rows.iter_mut().min_by(|a, b| distance(a).total_cmp(&distance(b))) {
-            nearest.absorb(&ghost.values);
-        }
-    }
+    let prepare = |(number, job): (usize, &Job)| {
+        emd.advance(job.series.len()).map(|()| Channel::new(job.rules, job.series, grid(number)))
+    };
+    let channels: Vec<Option<Channel>> = jobs.par_iter().enumerate().map(prepare).collect::<Result<_>>()?;
+    let weighted: Vec<_> = channels.iter().flatten().map(|channel| (&channel.pyramid, 1.0 / channel.size)).collect();
+    let masks = emd.settings.auto_masks();
+    let plan = if masks.is_empty() && !weighted.is_empty() {
+        let scalogram = Scalogram::new(emd, common.points(), common.gaps(), &weighted)?;
+        Plan::new(emd, &scalogram, StrongMask::of(&first.rules), common.nyquist(), least_share(first))?
+    } else {
+        Plan::of_masks(masks.iter().map(|mask| mask * common.step()))
+    };
+    emd.advance(samples)?;
+
+    let sift = |(job, channel): (&Job, Option<Channel>)| {
+        emd.advance(job.series.len())?;
+        channel.map(|channel| channel.sift(job, &plan)).transpose()
+    };
+    let sifted: Vec<Option<Sifted>> = jobs.par_iter().zip(channels).map(sift).collect::<Result<_>>()?;
+    let imfs = match masks.is_empty() {
+        true => assemble::found(first, &plan, &sifted.iter().flatten().collect::<Vec<_>>(), common.nyquist()),
+        false => assemble::given(&plan, emd.settings.auto_ridges().iter().map(|ridge| ridge * common.step())),
+    };
+    // The IMFs of one channel can be put in the exact order of their periods.
+    let reorders = masks.is_empty() && jobs.len() == 1;
+    let result = |(number, sifted): (usize, Option<Sifted>)| {
+        assemble::result(&jobs[number], grid(number), &imfs, sifted.as_ref(), reorders)
+    };
+    sifted.into_par_iter().enumerate().map(result).collect()
 }

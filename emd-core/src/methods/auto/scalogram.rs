@@ -1,58 +1,36 @@
-//! The power of a signal by time and frequency, from Morlet wavelets.
+//! The power of a signal by time and frequency, or the sum of that over several channels.
 //!
-//! Each octave is taken from the signal at half the rate of the one before, about once a period. So
-//! all octaves together take a time and a memory that are linear in the length.
+//! Each octave is taken from its own level of the pyramid, about once a period. So all octaves
+//! together take a time and a memory that are linear in the length.
 
-use std::f64::consts::TAU;
 use std::ops::Range;
-use std::sync::LazyLock;
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::Level;
+use rayon::prelude::*;
 
-use super::{gaps, half_band};
-use crate::continuation::Predictor;
+use super::pyramid::{MARGIN, Pyramid, points_on};
+use super::wavelets::{BANKS, Powers, VOICES, Wavelets};
 use crate::error::Result;
-use crate::kernel::Side;
-use crate::methods::Job;
+use crate::measure::{add_scaled, median};
+use crate::settings::Emd;
 
-/// The voices of an octave. Voice 0 has half a cycle a sample, and higher ones are slower.
-pub(super) const VOICES: usize = 12;
-/// The radians that a wavelet turns by within one deviation of its bell.
-const SHARPNESS: f64 = 7.0;
-/// The samples of an octave's signal from one cell to the next, and those that a wavelet reaches to either side.
+/// The points of an octave's level from one cell to the next: a period of its fastest voice.
 const HOP: usize = 4;
-const REACH: usize = 40;
-
-/// The cycles a sample of a voice.
-pub(super) fn frequency(voice: f64) -> f64 {
-    0.5 * (-voice / VOICES as f64).exp2()
-}
-
-/// The share of a tone's power that shows `distance` voices slower than it.
-pub(super) fn skirt(distance: f64) -> f64 {
-    (-(SHARPNESS * ((distance / VOICES as f64).exp2() - 1.0)).powi(2)).exp()
-}
-
-/// For periods from 2 and from 4 samples on: the even and the odd part of each voice's wavelet, by distance.
-type Wavelets = Vec<[[f64; VOICES]; 2]>;
-
-/// Those of the cells, and those of the spectrum, which are twice as long and as sharp.
-static WAVELETS: LazyLock<[[Wavelets; 2]; 2]> =
-    LazyLock::new(|| [0, VOICES].map(|first| [1, 2].map(|stretch| wavelets(first, stretch))));
-
-fn wavelets(first: usize, stretch: usize) -> Wavelets {
-    let mut wavelets = vec![[[0.0; VOICES]; 2]; stretch * REACH + 1];
-    for voice in 0..VOICES {
-        let pace = TAU * frequency((first + voice) as f64);
-        let bell = |distance: usize| (-0.5 * (distance as f64 * pace / (SHARPNESS * stretch as f64)).powi(2)).exp();
-        let area = (0..wavelets.len()).map(bell).sum::<f64>() - 0.5;
-        for (distance, [even, odd]) in wavelets.iter_mut().enumerate() {
-            let (sin, cos) = (pace * distance as f64).sin_cos();
-            (even[voice], odd[voice]) = (cos * bell(distance) / area, sin * bell(distance) / area);
-        }
-    }
-    wavelets
-}
+/// The cells to either side in the brief mean and in the long one.
+const BRIEF_REACH: usize = 2;
+const LONG_REACH: usize = 10;
+/// The long mean changes slowly, and is kept at every so many cells.
+const LONG_HOP: usize = 4;
+/// The spectrum takes a cell per deviation of its wavelets, or more if a level would have fewer than 16.
+const SPECTRUM_HOP: usize = 16;
+/// The spectrum is the mean over this many stretches of the record, each with as many known points.
+const STRETCHES: usize = 8;
+/// None counts for more than this many times the median one. Steady noise seldom varies by more.
+const MAX_LOUDNESS: f64 = 2.0;
+/// Power below this share of the greatest is rounding, or what the wavelets and the filters let through.
+const FLOOR_SHARE: f64 = 1e-9;
+/// The cells that are made at a time.
+const BLOCK: usize = 2048;
 
 /// Over how long a time power is averaged.
 #[derive(Clone, Copy)]
@@ -63,61 +41,91 @@ pub(super) enum Mean {
     Long,
 }
 
-struct Octave {
-    /// The samples of the signal from one cell to the next.
-    hop: f64,
-    per_hop: f64,
-    /// The squared amplitude of each voice in each cell, for both kinds of mean.
-    power: [Vec<[f32; VOICES]>; 2],
-    /// The same over the whole record, by the sharper wavelets.
-    spectrum: [f64; VOICES],
+/// The power of an octave's voices, at even times from 0 on.
+#[derive(Clone, Default)]
+struct Cells {
+    per_point: f64,
+    powers: Vec<Powers>,
 }
 
+impl Cells {
+    /// The cells before and after a time, and its share of the way between them.
+    #[inline(always)]
+    fn around(&self, time: f64) -> (&Powers, &Powers, f32) {
+        let (place, last) = (time * self.per_point, self.powers.len() - 1);
+        let cell = (place as i64).clamp(0, last as i64);
+        let share = ((place - cell as f64) as f32).clamp(0.0, 1.0);
+        (&self.powers[cell as usize], &self.powers[last.min(cell as usize + 1)], share)
+    }
+}
+
+#[derive(Clone)]
+struct Octave {
+    /// For both kinds of [`Mean`].
+    means: [Cells; 2],
+    /// The mean power in each stretch of the record, by the sharper wavelets, and the median of those.
+    spectra: [[f64; STRETCHES]; VOICES],
+    usual: [f64; VOICES],
+}
+
+#[derive(Clone)]
 pub(super) struct Scalogram {
     octaves: Vec<Octave>,
-    samples: usize,
-    /// Power below this is rounding, or what the wavelets and the filters let through.
+    points: usize,
+    gaps: Gaps,
     floor: f64,
 }
 
-impl Scalogram {
-    pub(super) fn new(job: &Job, signal: &[f64], gaps: &[Range<usize>]) -> Result<Self> {
-        let (level, mut predictor) = (job.rules.level, Predictor::default());
-        let (mut octaves, mut current, mut stride) = (Vec::new(), signal.to_vec(), 1);
-        while current.len() >= 4 {
-            job.emd.advance(0)?;
-            let gaps = gaps.iter().map(|gap| gap.start.div_ceil(stride)..gap.end.div_ceil(stride));
-            gaps::fill(level, &mut predictor, &mut current, gaps, 8.0);
-            let padded = padded(level, &mut predictor, &current, 2 * REACH + HOP);
-            for [wavelets, sharper] in &WAVELETS[usize::from(stride > 1)..] {
-                let brief =
-                    smoothed(&transform(level, &padded[REACH + HOP..padded.len() - REACH - 1], wavelets, HOP), 2);
-                let long = smoothed(&brief, 10);
-                let sparse = transform(
-                    level,
-                    &padded[HOP..padded.len() - HOP],
-                    sharper,
-                    (4 * HOP).min(current.len().div_ceil(16)),
-                );
-                let spectrum = std::array::from_fn(|voice| {
-                    sparse.iter().map(|cell| f64::from(cell[voice])).sum::<f64>() / sparse.len() as f64
-                });
-                let hop = (HOP * stride) as f64;
-                octaves.push(Octave { hop, per_hop: 1.0 / hop, power: [brief, long], spectrum });
-            }
-            let spare = 2 * REACH + HOP - 2 * half_band::REACH;
-            (current, stride) = (half_band::halved(level, &padded[spare..padded.len() - spare]), 2 * stride);
-        }
-        let tallest = octaves
-            .iter()
-            .flat_map(|octave| octave.power[Mean::Brief as usize].as_flattened())
-            .fold(0.0, |most, &power| power.max(most));
-        Ok(Self { octaves, samples: signal.len(), floor: 1e-9 * f64::from(tallest) + 1e-30 })
+/// The runs of points that are only predicted, each with the number of such points before it.
+#[derive(Clone, Default)]
+struct Gaps(Vec<(Range<usize>, usize)>);
+
+impl Gaps {
+    fn new(gaps: &[Range<usize>]) -> Self {
+        Self(gaps.iter().scan(0, |sum, gap| Some((gap.clone(), std::mem::replace(sum, *sum + gap.len())))).collect())
     }
 
-    /// The time of the last sample.
+    /// The share of the points within `reach` of a time that lie in no gap.
+    fn known_share(&self, time: f64, reach: f64) -> f64 {
+        let missing_before = |time: f64| match self.0[..self.0.partition_point(|(gap, _)| (gap.start as f64) < time)] {
+            [.., (ref gap, earlier)] => earlier as f64 + time.min(gap.end as f64) - gap.start as f64,
+            [] => 0.0,
+        };
+        1.0 - (missing_before(time + reach) - missing_before(time - reach)) / (2.0 * reach)
+    }
+}
+
+/// The level of the pyramid that an octave is taken from. The first two share one.
+fn level_of(octave: usize) -> usize {
+    octave.max(1) - 1
+}
+
+impl Scalogram {
+    /// The sum over signals on one grid, each times its scale. No channel knows the points in `gaps`.
+    pub(super) fn new(emd: &Emd, points: usize, gaps: &[Range<usize>], channels: &[(&Pyramid, f64)]) -> Result<Self> {
+        let count = (0..).take_while(|&octave| points_on(level_of(octave), points) >= HOP).count();
+        let octaves = (0..count).into_par_iter().with_min_len(if points < HOP * BLOCK { count.max(1) } else { 1 });
+        let octaves: Vec<_> =
+            octaves.map(|octave| Octave::new(emd, octave, points, channels)).collect::<Result<_>>()?;
+        let all = octaves.iter().flat_map(|octave| octave.means[Mean::Long as usize].powers.as_flattened());
+        let floor =
+            FLOOR_SHARE * f64::from(all.fold(0.0, |most, &power| power.max(most))) + f64::from(f32::MIN_POSITIVE);
+        Ok(Self { octaves, points, gaps: Gaps::new(gaps), floor })
+    }
+
+    /// The time of the last point.
     pub(super) fn duration(&self) -> f64 {
-        (self.samples - 1) as f64
+        (self.points - 1) as f64
+    }
+
+    /// That less the gaps.
+    pub(super) fn known_duration(&self) -> f64 {
+        self.duration() * self.gaps.known_share(self.duration() / 2.0, self.duration() / 2.0)
+    }
+
+    /// The share of a voice's wavelet at a time that rests on samples, and not on prediction.
+    pub(super) fn known_share(&self, voice: isize, time: f64) -> f64 {
+        if self.gaps.0.is_empty() { 1.0 } else { self.gaps.known_share(time, BRIEF_REACH as f64 * self.hop(voice)) }
     }
 
     pub(super) fn voices(&self) -> isize {
@@ -126,83 +134,147 @@ impl Scalogram {
 
     /// The time from cell to cell in a voice.
     pub(super) fn hop(&self, voice: isize) -> f64 {
-        self.octaves[voice as usize / VOICES].hop
+        (HOP << level_of(voice.max(0) as usize / VOICES)) as f64
     }
 
-    /// The power of a voice at any time. Beyond the fastest and the slowest voice it is theirs.
+    /// The power of the voices from `first` on, at any time. Beyond the fastest and the slowest voice it is theirs.
     #[inline]
+    pub(super) fn powers<const N: usize>(&self, mean: Mean, first: isize, time: f64) -> [f32; N] {
+        // Whole octaves are interpolated, which vectorises. The widest look around a ridge touches this many.
+        let mut octaves = [[0.0; VOICES]; 6];
+        let (start, skipped) = (first.div_euclid(VOICES as isize), first.rem_euclid(VOICES as isize) as usize);
+        for (number, powers) in (start..).zip(&mut octaves[..(skipped + N).div_ceil(VOICES)]) {
+            let Some(octave) = self.octaves.get(number as usize) else {
+                *powers = [self.power(mean, number * VOICES as isize, time) as f32; VOICES];
+                continue;
+            };
+            let (from, to, share) = octave.means[mean as usize].around(time);
+            for voice in 0..VOICES {
+                powers[voice] = self.floor as f32 + from[voice] + (to[voice] - from[voice]) * share;
+            }
+        }
+        *octaves.as_flattened()[skipped..].first_chunk().expect("the octaves hold the voices")
+    }
+
+    /// The same for one voice.
+    #[inline(always)]
     pub(super) fn power(&self, mean: Mean, voice: isize, time: f64) -> f64 {
         let voice = voice.clamp(0, self.voices() - 1) as usize;
-        let octave = &self.octaves[voice / VOICES];
-        let (cells, place) = (&octave.power[mean as usize], time * octave.per_hop);
-        let cell = (place as u32 as usize).min(cells.len() - 1);
-        let [from, to] = [cell, (cells.len() - 1).min(cell + 1)].map(|cell| f64::from(cells[cell][voice % VOICES]));
-        self.floor + from + (to - from) * (place - f64::from(cell as u32)).min(1.0)
+        let (from, to, share) = self.octaves[voice / VOICES].means[mean as usize].around(time);
+        f64::from(self.floor as f32 + from[voice % VOICES] + (to[voice % VOICES] - from[voice % VOICES]) * share)
     }
 
-    /// The mean power of a voice over the whole record, with twice the resolution in frequency.
-    pub(super) fn spectrum(&self, voice: isize) -> f64 {
-        let voice = voice.clamp(0, self.voices() - 1) as usize;
-        self.floor + self.octaves[voice / VOICES].spectrum[voice % VOICES]
-    }
-
-    /// The voice and the time of each cell that is taller than the voices beside it in its octave.
-    pub(super) fn crests(&self) -> impl Iterator<Item = (isize, f64)> {
-        self.octaves.iter().enumerate().flat_map(|(number, octave)| {
-            octave.power[Mean::Brief as usize].iter().enumerate().flat_map(move |(cell, brief)| {
-                let is_crest = move |&voice: &usize| {
-                    brief[voice] >= brief[voice.max(1) - 1].max(brief[(voice + 1).min(VOICES - 1)])
-                };
-                (0..VOICES)
-                    .filter(is_crest)
-                    .map(move |voice| ((number * VOICES + voice) as isize, cell as f64 * octave.hop))
-            })
+    /// The mean power of the voices from `first` on over the whole record, with twice the resolution in frequency.
+    ///
+    /// A stretch that is much louder in them than the median one is turned down. An artefact then hides no peak.
+    pub(super) fn spectrum<const N: usize>(&self, first: isize) -> [f64; N] {
+        let spectra: [_; N] = std::array::from_fn(|at| {
+            let voice = (first + at as isize).clamp(0, self.voices() - 1) as usize;
+            self.octaves[voice / VOICES].spectra[voice % VOICES].map(|power| self.floor + power)
+        });
+        let loudness: [f64; STRETCHES] =
+            std::array::from_fn(|stretch| spectra.iter().map(|powers| powers[stretch]).sum());
+        let usual = MAX_LOUDNESS * median(&mut loudness.clone()).unwrap_or(0.0);
+        spectra.map(|powers| {
+            powers.iter().zip(loudness).map(|(power, own)| power * (usual / own).min(1.0)).sum::<f64>()
+                / STRETCHES as f64
         })
     }
+
+    /// The power that noise of the usual strength of a voice has in a cell. Its wavelets are twice as wide as the spectrum's.
+    pub(super) fn usual_power(&self, voice: isize) -> f64 {
+        let voice = voice.clamp(0, self.voices() - 1) as usize;
+        self.floor + 2.0 * self.octaves[voice / VOICES].usual[voice % VOICES]
+    }
+
+    /// The brief mean of an octave's cells, with the time of each.
+    pub(super) fn cells(&self, octave: usize) -> impl Iterator<Item = (f64, &Powers)> {
+        let hop = self.hop((octave * VOICES) as isize);
+        (0_i64..).map(move |cell| cell as f64 * hop).zip(&self.octaves[octave].means[Mean::Brief as usize].powers)
+    }
 }
 
-/// The samples, with `more` predicted ones at either end.
-pub(super) fn padded(level: Level, predictor: &mut Predictor, samples: &[f64], more: usize) -> Vec<f64> {
-    let mut padded = Vec::with_capacity(samples.len() + 2 * more);
-    padded.extend(gaps::beyond(level, predictor, samples, Side::Start, 1.0, more).iter().rev());
-    padded.extend_from_slice(samples);
-    padded.extend_from_slice(gaps::beyond(level, predictor, samples, Side::End, 1.0, more));
-    padded
-}
-
-/// The power of each voice in the middle of each window that the wavelets cover, `hop` apart.
-fn transform(level: Level, padded: &[f64], wavelets: &Wavelets, hop: usize) -> Vec<[f32; VOICES]> {
-    let reach = wavelets.len() - 1;
-    let windows = padded.windows(2 * reach + 1).step_by(hop);
-    let mut cells = Vec::with_capacity(windows.len());
-    dispatch!(level, _ => {
-        for window in windows {
-            let (mut even, mut odd) = ([0.0; VOICES], [0.0; VOICES]);
-            for (distance, [cosines, sines]) in wavelets.iter().enumerate().skip(1) {
-                // The wavelets sum to zero, so the middle sample can be taken from all. No offset leaks then.
-                let (before, after) = (window[reach - distance] - window[reach], window[reach + distance] - window[reach]);
-                for voice in 0..VOICES {
-                    even[voice] += (after + before) * cosines[voice];
-                    odd[voice] += (after - before) * sines[voice];
+impl Octave {
+    fn new(emd: &Emd, octave: usize, points: usize, channels: &[(&Pyramid, f64)]) -> Result<Self> {
+        let (level, bank) = (level_of(octave), &BANKS[octave.min(1)]);
+        let (points, stride) = (points_on(level, points), (1_u64 << level) as f64);
+        let (mut brief, mut spectra) = (vec![[0.0; VOICES]; (points - 1) / HOP + 2], [[0.0; STRETCHES]; VOICES]);
+        for &(pyramid, scale) in channels {
+            let source = Source { simd: pyramid.simd(), values: &pyramid.levels()[level], scale };
+            let count = brief.len();
+            brief.par_chunks_mut(BLOCK).enumerate().try_for_each(|(number, block)| {
+                let start = number * BLOCK;
+                let wanted = start.saturating_sub(BRIEF_REACH)..count.min(start + BLOCK + BRIEF_REACH);
+                let cells = source.transform(&bank.short, wanted.clone(), HOP);
+                for (at, sums) in (start - wanted.start..).zip(block) {
+                    let mean = triangle_mean(&cells, at, BRIEF_REACH);
+                    for voice in 0..VOICES {
+                        sums[voice] += mean[voice];
+                    }
                 }
-            }
-            cells.push(std::array::from_fn(|voice| (even[voice] * even[voice] + odd[voice] * odd[voice]) as f32));
+                emd.advance(0)
+            })?;
+            let own = source.spectra(&bank.long, points, stride, &Gaps::new(pyramid.gaps()));
+            add_scaled(spectra.as_flattened_mut(), 1.0, own.as_flattened());
         }
-    });
-    cells
+        let long = (0..brief.len()).step_by(LONG_HOP).map(|at| triangle_mean(&brief, at, LONG_REACH)).collect();
+        let usual = spectra.map(|mut powers| median(&mut powers).unwrap_or(0.0));
+        let cells = |powers, hop: usize| Cells { per_point: 1.0 / (hop as f64 * stride), powers };
+        Ok(Self { means: [cells(brief, HOP), cells(long, HOP * LONG_HOP)], spectra, usual })
+    }
+}
+
+/// One level of one channel's pyramid.
+struct Source<'a> {
+    simd: Level,
+    values: &'a [f64],
+    scale: f64,
+}
+
+impl Source<'_> {
+    /// The power in some of the cells that are `hop` points apart.
+    fn transform(&self, wavelets: &Wavelets, cells: Range<usize>, hop: usize) -> Vec<Powers> {
+        let near = &self.values[cells.start * hop..self.values.len().min(cells.end * hop + 2 * MARGIN)];
+        let samples: Vec<f32> = near.iter().map(|value| (value * self.scale) as f32).collect();
+        let mut powers = vec![[0.0; VOICES]; cells.len()];
+        wavelets.transform(self.simd, &samples, MARGIN, hop, &mut powers);
+        powers
+    }
+
+    /// The mean power in each stretch, over the cells that rest on samples.
+    fn spectra(&self, wavelets: &Wavelets, points: usize, stride: f64, gaps: &Gaps) -> [[f64; STRETCHES]; VOICES] {
+        let hop = SPECTRUM_HOP.min(points.div_ceil(SPECTRUM_HOP));
+        let count = (points - 1) / hop + 1;
+        let known = |cell: usize| gaps.known_share((cell * hop) as f64 * stride, SPECTRUM_HOP as f64 * stride).powi(2);
+        let total = (0..count).map(known).sum::<f64>() + f64::MIN_POSITIVE;
+        let (mut sums, mut weights, mut done) = ([[0.0; STRETCHES]; VOICES], [0.0; STRETCHES], 0.0);
+        for start in (0..count).step_by(BLOCK) {
+            for (cell, powers) in (start..).zip(self.transform(wavelets, start..count.min(start + BLOCK), hop)) {
+                let (weight, stretch) = (known(cell), ((done / total * STRETCHES as f64) as usize).min(STRETCHES - 1));
+                sums.iter_mut().zip(powers).for_each(|(sums, power)| sums[stretch] += weight * f64::from(power));
+                (weights[stretch], done) = (weights[stretch] + weight, done + weight);
+            }
+        }
+        // On a level of very few points, a stretch without a cell is like the one before it.
+        let filled = |stretch: usize| (0..=stretch).rfind(|&stretch| weights[stretch] > 0.0);
+        sums.map(|sums| std::array::from_fn(|stretch| filled(stretch).map_or(0.0, |at| sums[at] / weights[at])))
+    }
 }
 
 /// The mean under a triangle that reaches this many cells to either side.
-fn smoothed(cells: &[[f32; VOICES]], reach: usize) -> Vec<[f32; VOICES]> {
-    let mean = |middle: usize| {
-        let (mut sums, mut total) = ([0.0; VOICES], 0.0);
-        let first = middle.saturating_sub(reach);
-        for (at, cell) in (first..).zip(&cells[first..cells.len().min(middle + reach + 1)]) {
-            let weight = (reach + 1 - at.abs_diff(middle)) as f32;
-            sums.iter_mut().zip(cell).for_each(|(sum, power)| *sum += weight * power);
-            total += weight;
+#[inline]
+fn triangle_mean(cells: &[Powers], middle: usize, reach: usize) -> Powers {
+    let (mut sums, mut total, first) = ([0.0; VOICES], 0.0, middle.saturating_sub(reach));
+    for (at, cell) in (first..).zip(&cells[first..cells.len().min(middle + reach + 1)]) {
+        let weight = (reach + 1 - at.abs_diff(middle)) as i32 as f32;
+        for voice in 0..VOICES {
+            sums[voice] += weight * cell[voice];
         }
-        sums.map(|sum| sum / total)
-    };
-    (0..cells.len()).map(mean).collect()
+        total += weight;
+    }
+    let share = 1.0 / total;
+    for sum in &mut sums {
+        *sum *= share;
+    }
+    sums
 }

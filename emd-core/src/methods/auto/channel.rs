@@ -1,0 +1,137 @@
+//! One channel on the grid: made ready for masks, and sifted by a plan.
+
+use super::band::MAX_MASK;
+use super::curve::Curve;
+use super::grid::Grid;
+use super::masker::Masker;
+use super::plan::Plan;
+use super::pyramid::{MARGIN, Pyramid};
+use super::row::Row;
+use super::strong_mask::StrongMask;
+use super::{parabola, spikes};
+use crate::error::Result;
+use crate::kernel::Rules;
+use crate::measure::{count_extrema, energy, oscillates, peak, unit_scale};
+use crate::memory::zeros;
+use crate::methods::Job;
+use crate::methods::modes::least_share;
+use crate::signal::Series;
+
+/// A signal that only rises or only falls is all trend, unless it has this many extrema about its parabola.
+/// A smooth curve or a few steps have fewer.
+const MIN_HIDDEN_EXTREMA: usize = 10;
+/// The stretches of the record in which the strength of rows is judged, and how many of the loudest
+/// are passed over. An artefact then makes no ghost of the rest.
+const STRETCHES: usize = 8;
+const LOUD_STRETCHES: usize = 2;
+/// The strength of a short burst in silence is this share of its mean power.
+const MIN_STRENGTH_SHARE: f64 = 1e-4;
+/// A mask with a period of this many records leaves no more than their level.
+const MAX_MASK_RECORDS: f64 = 4.0;
+
+/// A signal less its parabola, on the grid.
+pub(super) struct Channel {
+    pub(super) pyramid: Pyramid,
+    /// The power of two that the samples were multiplied by.
+    pub(super) unit: f64,
+    /// Their root mean square after that.
+    pub(super) size: f64,
+    /// Spikes, and whatever else the grid cannot hold, at the samples. It is empty if there is none.
+    pub(super) unheld: Vec<f64>,
+}
+
+/// The rows that a plan takes from a channel.
+pub(super) struct Sifted {
+    pub(super) bands: Vec<Row>,
+    pub(super) slices: Vec<Row>,
+    /// The slices after which what is left no longer oscillates.
+    pub(super) needed_slices: usize,
+    /// The mean power below which a row is a ghost: what masks left of a strong oscillation.
+    pub(super) least_power: f64,
+    pub(super) unit: f64,
+    pub(super) unheld: Vec<f64>,
+}
+
+impl Channel {
+    /// There is none for a signal that holds no oscillation.
+    pub(super) fn new(rules: Rules, series: &Series, grid: &Grid) -> Option<Self> {
+        let unit = unit_scale(series.peak * series.scale);
+        if series.len() < 3 {
+            return None;
+        }
+        let mut samples = zeros(series.len());
+        samples.iter_mut().zip(&*series.values).for_each(|(sample, value)| *sample = value * unit);
+        let floor = series.floor() * unit;
+        let shows = oscillates(&samples, floor);
+        parabola::remove(series.clock(), &mut samples);
+        if !(oscillates(&samples, floor) && (shows || count_extrema(&samples) >= MIN_HIDDEN_EXTREMA)) {
+            return None;
+        }
+        let (spikes, mut padded) = (spikes::find(&samples), zeros(grid.points() + 2 * MARGIN));
+        let points = &mut padded[MARGIN..][..grid.points()];
+        grid.to_points(&samples, &spikes, points);
+        let mut unheld = zeros(samples.len());
+        grid.to_samples(points, &mut unheld);
+        let size = (energy(&unheld, 1.0, 0.0) / samples.len() as f64).sqrt().max(floor);
+        unheld.iter_mut().zip(samples).for_each(|(held, sample)| *held = sample - *held);
+        if peak(&unheld) == 0.0 {
+            unheld = Vec::new();
+        }
+        Some(Self { pyramid: Pyramid::new(rules, padded, grid.gaps()), unit, size, unheld })
+    }
+
+    pub(super) fn sift(self, job: &Job, plan: &Plan) -> Result<Sifted> {
+        let Self { mut pyramid, unit, unheld, .. } = self;
+        let (emd, filter, simd) = (job.emd, StrongMask::of(&job.rules), job.rules.level);
+        let (mut bands, mut rendered) = (Vec::new(), zeros(pyramid.points()));
+        for band in &plan.bands {
+            let masker = Masker { emd, filter, pyramid: &pyramid };
+            let row = masker.between(band.upper.as_ref(), Some(&band.lower), band.presence.as_ref())?;
+            row.render(simd, &mut rendered);
+            pyramid.subtract(&rendered);
+            bands.push(row);
+        }
+        drop(rendered);
+
+        let masker = Masker { emd, filter, pyramid: &pyramid };
+        let (mut slices, mut left, mut needed_slices) = (Vec::new(), masker.slower(None)?, None);
+        let (floor, share) = (job.series.floor() * unit, least_share(job));
+        let mut strongest = bands.iter().map(strength).fold(0.0, f64::max);
+        for slice in &plan.slices {
+            // A mask that was given may be faster than any that matters, or slower.
+            let period = (1.0 / slice.mask).min(MAX_MASK_RECORDS * pyramid.points() as f64);
+            let slower = masker.slower((slice.mask < MAX_MASK).then(|| Curve::level(period)).as_ref())?;
+            let mut row = std::mem::replace(&mut left, slower);
+            row.add(simd, -1.0, &left);
+            strongest = strongest.max(strength(&row));
+            slices.push(row);
+            // A tone is this high from trough to crest.
+            let least_swing = floor.max(share * (8.0 * strongest).sqrt());
+            if needed_slices.is_none() && !oscillates(left.smooth(simd).inner(), least_swing) {
+                needed_slices = Some(slices.len());
+            }
+        }
+        let needed_slices = needed_slices.unwrap_or(slices.len());
+        Ok(Sifted {
+            bands,
+            slices,
+            needed_slices,
+            least_power: (share * share * strongest).max(floor * floor),
+            unit,
+            unheld,
+        })
+    }
+}
+
+/// The mean square of some values.
+pub(super) fn power(values: &[f64]) -> f64 {
+    energy(values, 1.0, 0.0) / values.len().max(1) as f64
+}
+
+/// The power of a row in the loudest stretch that is no artefact.
+fn strength(row: &Row) -> f64 {
+    let mut powers: Vec<f64> = row.inner().chunks(row.inner().len().div_ceil(STRETCHES)).map(power).collect();
+    powers.sort_by(|a, b| b.total_cmp(a));
+    let mean = powers.iter().sum::<f64>() / powers.len() as f64;
+    powers[LOUD_STRETCHES.min(powers.len() - 1)].clamp(MIN_STRENGTH_SHARE * mean, mean)
+}
