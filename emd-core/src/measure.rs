@@ -127,9 +127,12 @@ pub(crate) fn silence(values: &[f64]) -> Option<f64> {
     const SILENT_SHARE: f64 = 1e-4;
     /// Shorter pauses change a mean period by less than this share. A tone or noise is silent for far less.
     const MIN_PAUSE_SHARE: f64 = 0.02;
-    let level = SILENT_SHARE * peak(values);
+    /// Around a pause the filters ring, at their own period and below this share.
+    const RINGING_SHARE: f64 = 0.05;
+    let peak = peak(values);
+    let level = SILENT_SHARE * peak;
     let silent = dispatch!(simd_level(), _ => values.iter().map(|value| u64::from(value.abs() <= level)).sum::<u64>());
-    (silent as f64 > MIN_PAUSE_SHARE * values.len() as f64).then_some(level)
+    (silent as f64 > MIN_PAUSE_SHARE * values.len() as f64).then_some(RINGING_SHARE * peak)
 }
 
 /// The times at which each half wave starts and ends, but for pauses: those of which over two thirds are `silence`.

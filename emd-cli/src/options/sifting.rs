@@ -126,6 +126,14 @@ sifting_options! {
     #[arg(long, value_name = "N", help_heading = METHOD)]
     mask_iterations: usize,
 
+    /// The masks that auto is to use, fastest first, as a report gives them [default: found from the signal]
+    #[arg(long, value_name = "F,F,..", value_delimiter = ',', allow_negative_numbers = true, help_heading = METHOD)]
+    auto_masks: Vec<f64>,
+
+    /// The frequencies of the ridges between those masks
+    #[arg(long, value_name = "F,F,..", value_delimiter = ',', allow_negative_numbers = true, help_heading = METHOD)]
+    auto_ridges: Vec<f64>,
+
     /// The number of directions that memd projects on [default: 64, or twice the channels]
     #[arg(long, value_name = "N", help_heading = METHOD)]
     directions: usize,

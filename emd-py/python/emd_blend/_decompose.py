@@ -105,6 +105,8 @@ def emd(
     mask_amplitude : a mask's amplitude over that of what it masks, by default 1.6
     mask_phases : the phases of each mask, by default 4
     mask_iterations : how often at most the masks are retuned, by default 0
+    auto_masks : the masks that "auto" is to use, fastest first, in place of those it finds
+    auto_ridges : the frequencies of the ridges between those masks
     directions : the projections of "memd", by default 64 or twice the channels
     noise_channels : the channels of noise that "memd" adds, by default 0
     vmd_alpha : how narrow the modes of "vmd" are, as in vmdpy, by default 2000

@@ -30,6 +30,8 @@ class Tuning(TypedDict, total=False):
     mask_amplitude: float
     mask_phases: int
     mask_iterations: int
+    auto_masks: Sequence[float] | None
+    auto_ridges: Sequence[float] | None
     directions: int | None
     noise_channels: int
     vmd_alpha: float

@@ -84,7 +84,7 @@ fn by_plan(plan: &Plan, slices: usize, nyquist: f64) -> Vec<Imf> {
 fn tidy(job: &Job, imfs: &mut Vec<Imf>, channels: &[&Sifted]) {
     let is_ghost = |imf: &mut Imf| {
         let power_in = |channel: &Sifted| power(channel.row(imf.sources[0]).inner()) + power(channel.unheld_of(imf));
-        channels.iter().all(|channel| power_in(channel) <= channel.least_power)
+        channels.iter().all(|channel| power_in(channel) <= channel.ghost_power(imf.frequency))
     };
     for ghost in imfs.extract_if(.., is_ghost).collect::<Vec<_>>() {
         let distance = |imf: &Imf| (imf.frequency / ghost.frequency).ln().abs();

@@ -26,6 +26,8 @@ const STRETCHES: usize = 8;
 const LOUD_STRETCHES: usize = 2;
 /// The strength of a short burst in silence is this share of its mean power.
 const MIN_STRENGTH_SHARE: f64 = 1e-4;
+/// However slow a slice is, the guesses at the record's ends leave this share of its ghosts in fast rows.
+const MIN_LEAK_SHARE: f64 = 0.01;
 /// A mask with a period of this many records leaves no more than their level.
 const MAX_MASK_RECORDS: f64 = 4.0;
 
@@ -46,10 +48,21 @@ pub(super) struct Sifted {
     pub(super) slices: Vec<Row>,
     /// The slices after which what is left no longer oscillates.
     pub(super) needed_slices: usize,
-    /// The mean power below which a row is a ghost: what masks left of a strong oscillation.
-    pub(super) least_power: f64,
+    /// The mean power below which any row is a ghost: what rounding, or a mask, left of a ridge.
+    least_power: f64,
+    /// The mask of each slice, and the power below which a row no faster than that is its ghost.
+    ghosts: Vec<(f64, f64)>,
     pub(super) unit: f64,
     pub(super) unheld: Vec<f64>,
+}
+
+impl Sifted {
+    /// The mean power up to which a row of this frequency is a ghost. A slice leaks the less into a
+    /// faster row the faster that is, so a large step or drift makes no ghost of the noise on it.
+    pub(super) fn ghost_power(&self, frequency: f64) -> f64 {
+        let leak = |&(mask, power): &(f64, f64)| power * (mask / frequency).clamp(MIN_LEAK_SHARE, 1.0).powi(2);
+        self.ghosts.iter().map(leak).fold(self.least_power, f64::max)
+    }
 }
 
 impl Channel {
@@ -97,13 +110,16 @@ impl Channel {
         let (mut slices, mut left, mut needed_slices) = (Vec::new(), masker.slower(None)?, None);
         let (floor, share) = (job.series.floor() * unit, least_share(job));
         let mut strongest = bands.iter().map(strength).fold(0.0, f64::max);
+        let (least_power, mut ghosts) = ((share * share * strongest).max(floor * floor), Vec::new());
         for slice in &plan.slices {
             // A mask that was given may be faster than any that matters, or slower.
             let period = (1.0 / slice.mask).min(MAX_MASK_RECORDS * pyramid.points() as f64);
             let slower = masker.slower((slice.mask < MAX_MASK).then(|| Curve::level(period)).as_ref())?;
             let mut row = std::mem::replace(&mut left, slower);
             row.add(simd, -1.0, &left);
-            strongest = strongest.max(strength(&row));
+            let strength = strength(&row);
+            strongest = strongest.max(strength);
+            ghosts.push((slice.mask, share * share * strength));
             slices.push(row);
             // A tone is this high from trough to crest.
             let least_swing = floor.max(share * (8.0 * strongest).sqrt());
@@ -112,14 +128,7 @@ impl Channel {
             }
         }
         let needed_slices = needed_slices.unwrap_or(slices.len());
-        Ok(Sifted {
-            bands,
-            slices,
-            needed_slices,
-            least_power: (share * share * strongest).max(floor * floor),
-            unit,
-            unheld,
-        })
+        Ok(Sifted { bands, slices, needed_slices, least_power, ghosts, unit, unheld })
     }
 }
 

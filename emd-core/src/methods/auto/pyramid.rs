@@ -22,6 +22,8 @@ const FITTED_POINTS: Range<usize> = 128..384;
 /// The fitted points for each predicted one, and for each coefficient of the predictor.
 const FITTED_PER_PREDICTED: usize = 16;
 const FITTED_PER_COEFFICIENT: usize = 12;
+/// A predictor that is fitted to predictions learns its own ringing. At most this share of its points are such.
+const MAX_GUESSED_SHARE: f64 = 0.25;
 /// A gap with fewer points than this on a level is left as the finer level bridged it.
 const MIN_PREDICTED_GAP: usize = 3;
 
@@ -92,10 +94,9 @@ impl Pyramid {
             if let Some((gap, earlier)) = inner.split_last().filter(|(gap, _)| gap.end == points) {
                 (known.end, inner) = ((MARGIN + points_on(level, gap.start)).max(known.start + 2), earlier);
             }
-            let mut filler = Filler { rules: self.rules, predictor: &mut self.predictor, values, known };
-            for gap in inner.iter().map(scaled).filter(|gap| gap.len() >= MIN_PREDICTED_GAP) {
-                filler.fill_gap(gap);
-            }
+            let gaps: Vec<_> = inner.iter().map(scaled).filter(|gap| gap.len() >= MIN_PREDICTED_GAP).collect();
+            let mut filler = Filler { rules: self.rules, predictor: &mut self.predictor, values, known, gaps: &gaps };
+            gaps.iter().for_each(|gap| filler.fill_gap(gap.clone()));
             filler.fill_ends();
         }
     }
@@ -108,13 +109,34 @@ struct Filler<'a> {
     values: &'a mut [f64],
     /// From its first known point to its last.
     known: Range<usize>,
+    /// The runs of points that it predicts between those, in order.
+    gaps: &'a [Range<usize>],
 }
 
 impl Filler<'_> {
+    /// How many points at one side of a stretch, `most` at most, are known well enough to fit a predictor to.
+    fn trusted(&self, stretch: &Range<usize>, side: Side, most: usize) -> usize {
+        let first = self.gaps.partition_point(|gap| gap.start < stretch.start);
+        let inside = &self.gaps[first..self.gaps.partition_point(|gap| gap.start < stretch.end).max(first)];
+        let mut guessed = 0;
+        for number in 0..inside.len() {
+            let gap = &inside[if side == Side::Start { number } else { inside.len() - 1 - number }];
+            let before =
+                if side == Side::Start { gap.start - stretch.start } else { stretch.end.saturating_sub(gap.end) };
+            guessed += gap.len();
+            if before >= most || guessed as f64 > MAX_GUESSED_SHARE * (before + gap.len()) as f64 {
+                return before.clamp(1, most);
+            }
+        }
+        most
+    }
+
     /// The `length` points that follow a stretch on one side, from there outwards.
     fn predict(&mut self, stretch: Range<usize>, side: Side, length: usize) -> Vec<f64> {
         let fitted = (FITTED_PER_PREDICTED * length).clamp(FITTED_POINTS.start, FITTED_POINTS.end);
-        let (stretch, count) = (&self.values[stretch.clone()], fitted.min(stretch.len()));
+        let count = self.trusted(&stretch, side, fitted.min(stretch.len()));
+        let order = if count < fitted.min(stretch.len()) { count } else { fitted } / FITTED_PER_COEFFICIENT;
+        let stretch = &self.values[stretch];
         let near = if side == Side::Start { &stretch[..count] } else { &stretch[stretch.len() - count..] };
         let inwards = |distance: usize| near[if side == Side::Start { distance } else { count - 1 - distance }];
         let mirrored = (1..=length).map(|distance| inwards(distance.min(count - 1)));
@@ -123,7 +145,7 @@ impl Filler<'_> {
             Ends::Extrapolate => return mirrored.map(|value| 2.0 * inwards(0) - value).collect(),
             Ends::Predict => {}
         }
-        let outlook = Outlook::new(1.0, 1.0, count - 1, length as f64, (fitted, fitted / FITTED_PER_COEFFICIENT));
+        let outlook = Outlook::new(1.0, 1.0, count - 1, length as f64, (fitted, order));
         let predicted = &self.predictor.predict(self.rules.level, near, Clock::Even, side, outlook).values[..length];
         // It may leave the range of what it was fitted to by that range again. A trend gets room, and a guess cannot run away.
         let (low, high) = near.iter().fold((near[0], near[0]), |(low, high), &value| (value.min(low), value.max(high)));

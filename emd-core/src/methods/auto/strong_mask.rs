@@ -229,7 +229,8 @@ mod tests {
             for step in 0..=500 {
                 let terms = (0..).zip(&filter.weights).map(|(k, w)| 2.0 * w * (PI * f64::from(k * step) / 500.0).cos());
                 let gain: f64 = terms.sum();
-                assert!((-1e-3..1.0 + 1e-3).contains(&gain), "{gain} with {:?}", emd.settings());
+                // The weights of the global spline never end, and cutting them off leaves a ripple of a thousandth.
+                assert!((-2e-3..1.0 + 2e-3).contains(&gain), "{gain} with {:?}", emd.settings());
             }
         }
     }

@@ -44,7 +44,7 @@ pub(super) fn standard_powers(series: &Series) -> Vec<f64> {
     let mut bins = spectrum(series);
     let (total, count) = (energy(&bins[1..], 1.0, 0.0), bins.len() as f64);
     let scale = if total > (noise_floor(1.0) * count).powi(2) { count / total } else { 0.0 };
-    bins.iter_mut().for_each(|bin| *bin *= *bin * scale);
+    bins.iter_mut().for_each(|bin| *bin = *bin * (*bin * scale));
     bins
 }
 
