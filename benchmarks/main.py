@@ -78,22 +78,25 @@ def ends() -> None:
 
 
 def auto() -> None:
-    """The method auto: ns per sample, that over plain EMD, and peak memory in multiples of the input"""
+    """The method auto on three tones in noise: its time, and its memory beside the result in signal lengths"""
+    calls: dict[str, Call] = {method: ours(method=method) for method in ("auto", "emd")}
+    calls["last"] = lambda x: tools.last_release().emd(x, method="auto").rows
 
     def row(samples: int) -> list[object]:
-        calls = {method: ours(method=method) for method in ("auto", "emd")}
-        white, tones = (median_times(calls, x, 1.5) for x in (noise(samples), methods.noisy_tones(samples)))
-        ratios = (times["auto"] / times["emd"] for times in (white, tones))
+        times = median_times(calls, methods.noisy_tones(samples), 8.0)
         # Beside a short signal, the pages of the program itself are all that would show.
-        memory = in_new_process(auto_peak, samples) if samples >= 10**5 else ""
-        return [f"{samples:,}", 1e9 * white["auto"] / samples, *ratios, memory]
+        memory = in_new_process(auto_peak, samples) if samples >= 10**6 else ""
+        ratios = times["auto"] / times["emd"], times["last"] / times["auto"]
+        return [f"{samples:,}", 1e9 * times["auto"] / samples, *ratios, memory]
 
-    table(["Samples", "Time", "Over plain", "With three tones", "Memory"], map(row, (10**3, 10**5, 10**7)))
+    header = ["Samples", "Nanoseconds per sample", "Times plain EMD", "Speed-up over the last release", "Memory"]
+    table(header, map(row, (10**3, 10**5, 10**6)))
 
 
 def auto_peak(samples: int) -> float:
-    x = noise(samples)
-    return added_memory(ours(method="auto"), x) / int(x.nbytes)
+    x, rows = methods.noisy_tones(samples), []
+    peak = added_memory(lambda x: rows.append(len(ours(method="auto")(x))), x)
+    return peak / int(x.nbytes) - rows[0]
 
 
 def against_yardstick(samples: int) -> list[object]:

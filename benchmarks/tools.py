@@ -83,10 +83,10 @@ MEMD: dict[str, Call] = {
 
 
 @cache
-def first_release() -> Any:
-    """The package of release 0.1.0, which benchmarks/run builds, under another name."""
-    source = Path(os.environ["EMD_FIRST_RELEASE"]) / "emd_blend" / "__init__.py"
-    spec = spec_from_file_location("emd_blend_first", source)
+def last_release() -> Any:
+    """The package of the last release, which benchmarks/run builds, under another name."""
+    source = Path(os.environ["EMD_LAST_RELEASE"]) / "emd_blend" / "__init__.py"
+    spec = spec_from_file_location("emd_blend_last", source)
     assert spec and spec.loader
     sys.modules[spec.name] = package = module_from_spec(spec)
     spec.loader.exec_module(package)
@@ -95,9 +95,9 @@ def first_release() -> Any:
 
 def at_length(imfs: int) -> dict[str, Call]:
     """Equal work with this many IMFs."""
-    first = first_release()
+    last = last_release()
     return {
         OURS: lambda x: emd_blend.emd(x, max_imfs=imfs).imfs,
-        "release 0.1.0": lambda x: first.emd(x, max_imfs=imfs).imfs,
+        "last release": lambda x: last.emd(x, max_imfs=imfs).imfs,
         "pyemd-rs": lambda x: pyemd_rs.emd(x, max_imf=imfs, **RS_FIXED)[0],
     }

@@ -107,44 +107,52 @@ pub(crate) fn mean_period(values: &[f64], clock: Clock, count: usize, long_step:
     if silence.is_none() && long_step.is_none() {
         return unbroken_period(values, clock, count);
     }
-    let waves: Vec<[f64; 2]> = half_waves(values, clock, silence).collect();
-    let mut durations: Vec<f64> = waves.iter().map(|wave| wave[1] - wave[0]).collect();
+    let waves: Vec<HalfWave> = half_waves(values, clock, silence).collect();
+    let mut durations: Vec<f64> = waves.iter().map(|wave| wave.end - wave.start).collect();
     let longest = long_step.unwrap_or(f64::INFINITY).max(median(&mut durations)? / 2.0);
     let mut gaps = clock.times().unwrap_or_default().windows(2).filter(|step| step[1] - step[0] > longest).peekable();
-    let (mut sum, mut whole) = (0.0, 0);
+    let (mut sum, mut weights) = (0.0, 0.0);
     for wave in waves {
-        while gaps.next_if(|gap| gap[1] <= wave[0]).is_some() {}
-        if gaps.peek().is_none_or(|gap| gap[0] >= wave[1]) {
-            (sum, whole) = (sum + (wave[1] - wave[0]), whole + 1);
+        while gaps.next_if(|gap| gap[1] <= wave.start).is_some() {}
+        if gaps.peek().is_none_or(|gap| gap[0] >= wave.end) {
+            (sum, weights) = (sum + wave.weight * (wave.end - wave.start), weights + wave.weight);
         }
     }
-    (whole > 0).then(|| 2.0 * sum / f64::from(whole))
+    (weights > 0.0).then(|| 2.0 * sum / weights)
 }
+
+/// Filters leave less than this share of an oscillation where it is absent.
+const SILENT_SHARE: f64 = 1e-4;
 
 /// The magnitude up to which a row is silent, if it pauses.
 pub(crate) fn silence(values: &[f64]) -> Option<f64> {
-    /// Filters leave less than this share of an oscillation where it is absent.
-    const SILENT_SHARE: f64 = 1e-4;
     /// Shorter pauses change a mean period by less than this share. A tone or noise is silent for far less.
     const MIN_PAUSE_SHARE: f64 = 0.02;
-    /// Around a pause the filters ring, at their own period and below this share.
-    const RINGING_SHARE: f64 = 0.05;
-    let peak = peak(values);
-    let level = SILENT_SHARE * peak;
+    let level = SILENT_SHARE * peak(values);
     let silent = dispatch!(simd_level(), _ => values.iter().map(|value| u64::from(value.abs() <= level)).sum::<u64>());
-    (silent as f64 > MIN_PAUSE_SHARE * values.len() as f64).then_some(RINGING_SHARE * peak)
+    (silent as f64 > MIN_PAUSE_SHARE * values.len() as f64).then_some(level)
 }
 
-/// The times at which each half wave starts and ends, but for pauses: those of which over two thirds are `silence`.
-pub(crate) fn half_waves(values: &[f64], clock: Clock, silence: Option<f64>) -> impl Iterator<Item = [f64; 2]> {
+/// The times of two zero crossings in a row.
+pub(crate) struct HalfWave {
+    pub(crate) start: f64,
+    pub(crate) end: f64,
+    /// How much it counts for a mean period: 1, or in a row that pauses its power over that of the
+    /// highest. Around a pause the filters ring faintly, at periods of their own.
+    pub(crate) weight: f64,
+}
+
+/// Each half wave, but for pauses: those of which over two thirds are `silence`.
+pub(crate) fn half_waves(values: &[f64], clock: Clock, silence: Option<f64>) -> impl Iterator<Item = HalfWave> {
     let (mut start, mut sample) = (None, 0);
-    zero_crossings(values, clock).filter_map(move |(end, _)| {
+    zero_crossings(values, clock).filter_map(move |(end, height)| {
         let first = sample;
         while silence.is_some() && sample < values.len() && clock.time(sample) < end {
             sample += 1;
         }
         let silent = values[first..sample].iter().filter(|value| Some(value.abs()) <= silence).count();
-        start.replace(end).filter(|_| 3 * silent <= 2 * (sample - first)).map(|start| [start, end])
+        let weight = silence.filter(|&level| level > 0.0).map_or(1.0, |level| (SILENT_SHARE * height / level).powi(2));
+        start.replace(end).filter(|_| 3 * silent <= 2 * (sample - first)).map(|start| HalfWave { start, end, weight })
     })
 }
 

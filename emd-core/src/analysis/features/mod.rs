@@ -275,21 +275,16 @@ fn frequency_moments(found: &Oscillation, window: Range<usize>) -> Moments {
 
 /// Twice the mean length of the half cycles that lie within the window and within one of the `runs`. Pauses are none.
 fn mean_period(imf: &[f64], times: Option<&[f64]>, runs: &[Range<usize>], window: &Range<usize>) -> Option<f64> {
-    let (mut length, mut halves) = (0.0, 0);
+    let (mut length, mut halves) = (0.0, 0.0);
     let runs = &runs[runs.partition_point(|run| run.end <= window.start)..];
     for run in runs.iter().take_while(|run| run.start < window.end) {
         let both = run.start.max(window.start)..run.end.min(window.end);
         let (values, clock) = (&imf[both.clone()], Clock::new(times.map(|times| &times[both]), 0));
-        // Half cycles that follow each other are measured from the first crossing to the last.
-        let mut spell: Option<[f64; 2]> = None;
-        for [start, end] in half_waves(values, clock, silence(values)) {
-            let earlier = spell.take_if(|spell| spell[1] != start).map_or(0.0, |[first, last]| last - first);
-            (spell, length, halves) =
-                (Some([spell.map_or(start, |spell| spell[0]), end]), length + earlier, halves + 1);
+        for wave in half_waves(values, clock, silence(values)) {
+            (length, halves) = (length + wave.weight * (wave.end - wave.start), halves + wave.weight);
         }
-        length += spell.map_or(0.0, |[first, last]| last - first);
     }
-    (halves > 0_usize).then(|| 2.0 * length / halves as f64)
+    (halves > 0.0).then(|| 2.0 * length / halves)
 }
 
 /// Some samples, times a power of two that keeps their fourth powers in range.

@@ -4,8 +4,46 @@
 //! unchanged, so taking it out changes nothing else.
 
 use crate::kernel::Clock;
+use crate::measure::median;
 
-/// Subtracts the parabola of least squares from at least three samples.
+/// Jumps are sought between the means of this many blocks, of at least so many samples.
+const BLOCKS: usize = 32;
+const MIN_BLOCK_SAMPLES: usize = 8;
+/// A jump is this many median deviations from the other changes: 6.7 σ, which noise does not reach.
+const MIN_JUMP_DEVIATIONS: f64 = 10.0;
+
+/// The means of a place, of its square and of the signal over a block of samples.
+type Block = [f64; 3];
+
+/// The coefficients of a place and of its square when each stretch between jumps has a level of its
+/// own, if the signal jumps. A step or a swing would otherwise bend the parabola at both ends of the record.
+fn between_jumps(blocks: &[Block]) -> Option<[f64; 2]> {
+    // The rates of change of a parabola lie on a line. Medians find it.
+    let rate = |[from, to]: &[Block; 2]| [1, 2].map(|k| (to[k] - from[k]) / (to[0] - from[0]));
+    let rates: Vec<[f64; 2]> = blocks.array_windows().map(rate).collect();
+    let middle = |values: &mut dyn Iterator<Item = f64>| median(&mut values.collect::<Vec<_>>());
+    let pairs = rates.iter().zip(&rates[rates.len() / 2..]);
+    let bend = middle(&mut pairs.map(|(early, late)| (late[1] - early[1]) / (late[0] - early[0])))?;
+    let slope = middle(&mut rates.iter().map(|rate| rate[1] - bend * rate[0]))?;
+    let deviations: Vec<f64> = rates.iter().map(|rate| (rate[1] - bend * rate[0] - slope).abs()).collect();
+    let limit = MIN_JUMP_DEVIATIONS * middle(&mut deviations.iter().copied())?;
+    let mut is_smooth = deviations.iter().map(|&deviation| deviation <= limit);
+    let stretches: Vec<&[Block]> = blocks.chunk_by(|_, _| is_smooth.next().unwrap_or(true)).collect();
+    let product = |a: usize, b: usize| {
+        let of = |stretch: &&[Block]| {
+            let mean = |k: usize| stretch.iter().map(|block| block[k]).sum::<f64>() / stretch.len() as f64;
+            let (mean_a, mean_b) = (mean(a), mean(b));
+            stretch.iter().map(|block| (block[a] - mean_a) * (block[b] - mean_b)).sum::<f64>()
+        };
+        stretches.iter().map(of).sum::<f64>()
+    };
+    let [xx, xq, qq, xy, qy] = [(0, 0), (0, 1), (1, 1), (0, 2), (1, 2)].map(|(a, b)| product(a, b));
+    let determinant = xx * qq - xq * xq;
+    (stretches.len() > 1 && determinant > f64::EPSILON.sqrt() * xx * qq)
+        .then(|| [(xy * qq - qy * xq) / determinant, (qy * xx - xy * xq) / determinant])
+}
+
+/// Subtracts the parabola of least squares from at least three samples. Jumps do not count for it.
 pub(super) fn remove(clock: Clock, values: &mut [f64]) {
     let (count, start) = (values.len() as f64, clock.time(0));
     let per_span = 1.0 / (clock.time(values.len() - 1) - start);
@@ -27,11 +65,35 @@ pub(super) fn remove(clock: Clock, values: &mut [f64]) {
     for (sample, value) in values.iter_mut().enumerate() {
         *value = (*value - first) - (level + slope * place(sample) + bend * bow(place(sample)));
     }
+    let samples = values.len();
+    if samples < BLOCKS * MIN_BLOCK_SAMPLES {
+        return;
+    }
+    let block = |number: usize| {
+        let range = number * samples / BLOCKS..(number + 1) * samples / BLOCKS;
+        let add = |[x, q, y]: Block, at: usize| [x + place(at), q + place(at).powi(2), y + values[at]];
+        range.clone().fold([0.0; 3], add).map(|sum| sum / range.len() as f64)
+    };
+    if let Some([slope, bend]) = between_jumps(&(0..BLOCKS).map(block).collect::<Vec<_>>()) {
+        for (sample, value) in values.iter_mut().enumerate() {
+            *value -= slope * place(sample) + bend * (place(sample).powi(2) - spread);
+        }
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_step_does_not_bend_it() {
+        let step = |k: i32| 100.0 * f64::from(k >= 700);
+        let value = |k: i32| step(k) + f64::from(k).sin() + 1e-3 * f64::from(k * k);
+        let mut values: Vec<f64> = (0..1000).map(value).collect();
+        remove(Clock::Even, &mut values);
+        let rest: Vec<f64> = (0..).zip(values).map(|(k, value)| value - step(k) - f64::from(k).sin()).collect();
+        assert!(rest.iter().all(|value| (value - rest[0]).abs() < 0.1));
+    }
 
     #[test]
     fn nothing_is_left_of_a_parabola_at_uneven_times() {

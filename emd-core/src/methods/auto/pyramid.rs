@@ -24,6 +24,10 @@ const FITTED_PER_PREDICTED: usize = 16;
 const FITTED_PER_COEFFICIENT: usize = 12;
 /// A predictor that is fitted to predictions learns its own ringing. At most this share of its points are such.
 const MAX_GUESSED_SHARE: f64 = 0.25;
+/// Nor is it fitted to a far artefact: a change this many times the largest among the nearest points.
+const MIN_ARTEFACT_RATIO: f64 = 6.0;
+/// Those are this many, so that noise and beats show their usual size in them.
+const NEAREST_POINTS: usize = 32;
 /// A gap with fewer points than this on a level is left as the finer level bridged it.
 const MIN_PREDICTED_GAP: usize = 3;
 
@@ -102,6 +106,14 @@ impl Pyramid {
     }
 }
 
+/// How many of the `count` points at one side of some values come before the first artefact.
+fn before_artefact(values: &[f64], side: Side, count: usize) -> usize {
+    let inwards = |distance: usize| values[if side == Side::Start { distance } else { values.len() - 1 - distance }];
+    let change = |distance: usize| (inwards(distance) - inwards(distance - 1)).abs();
+    let usual = (1..count.min(NEAREST_POINTS)).map(change).fold(0.0, f64::max);
+    (NEAREST_POINTS..count).find(|&distance| change(distance) > MIN_ARTEFACT_RATIO * usual).unwrap_or(count)
+}
+
 /// Predicts the unknown points of one level.
 struct Filler<'a> {
     rules: Rules,
@@ -135,6 +147,7 @@ impl Filler<'_> {
     fn predict(&mut self, stretch: Range<usize>, side: Side, length: usize) -> Vec<f64> {
         let fitted = (FITTED_PER_PREDICTED * length).clamp(FITTED_POINTS.start, FITTED_POINTS.end);
         let count = self.trusted(&stretch, side, fitted.min(stretch.len()));
+        let count = before_artefact(&self.values[stretch.clone()], side, count);
         let order = if count < fitted.min(stretch.len()) { count } else { fitted } / FITTED_PER_COEFFICIENT;
         let stretch = &self.values[stretch];
         let near = if side == Side::Start { &stretch[..count] } else { &stretch[stretch.len() - count..] };
