@@ -89,7 +89,7 @@ fn set(emd: Emd, keyword: &Keyword) -> PyResult<Emd> {
     // These let the settings of a result be passed again. The instruction set changes no bit.
     let value = match emd.get(&keyword.name) {
         None if keyword.name == "simd" => return Ok(emd),
-        Some(_) if keyword.name == "directions" && keyword.get::<String>().is_ok() => Setting::Text(keyword.get()?),
+        Some(_) if keyword.value.eq("automatic").unwrap_or(false) => Setting::Text(keyword.get()?),
         Some(Setting::Integer(_)) => Setting::Integer(keyword.get()?),
         Some(Setting::Number(_)) => Setting::Number(keyword.get()?),
         Some(Setting::Numbers(_)) => Setting::Numbers(keyword.get()?),

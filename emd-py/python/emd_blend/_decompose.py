@@ -74,7 +74,7 @@ def emd(
     even : take the `times` as evenly spaced, at their mean step
     uneven : use them exactly, and without a warning, even where the command would take them as even
     axis : the axis of time, or a DataArray's name for it: by default the last, but the rows of a DataFrame
-    channel_axis : the axis whose signals "memd" takes together. Along the other axes they stay apart.
+    channel_axis : the axis whose signals "memd" or `joint` takes together. Along other axes they stay apart.
     missing : what NaN and masked samples do: "refuse" (default), "skip" (default for a `Recording`), which
         leaves NaN in the result, or "interpolate", by straight lines
     progress : show a bar on standard error during long work. A function is called with the share that is done.
@@ -95,7 +95,9 @@ def emd(
     threads : by default, all cores. The result does not depend on it.
 
     method : "emd" (default), "auto", which keeps each oscillation of a noisy signal in one IMF, "eemd",
-        "ceemdan", "iceemdan", "mask", "memd" or "vmd", which needs `imfs` and evenly spaced samples
+        "ceemdan", "iceemdan", "mask", "memd" or "vmd", which needs evenly spaced samples. Without `imfs`, it
+        chooses its modes from the signal.
+    joint : give all channels one plan, so that IMF k means the same in each. It needs "auto" or "vmd".
     trials : the size of the ensemble, by default 100
     noise : the deviation of added noise over that of the signal, by default 0.2
     seed : fixes all noise, by default 0
@@ -109,7 +111,9 @@ def emd(
     auto_ridges : the frequencies of the ridges between those masks
     directions : the projections of "memd", by default 64 or twice the channels
     noise_channels : the channels of noise that "memd" adds, by default 0
-    vmd_alpha : how narrow the modes of "vmd" are, as in vmdpy, by default 2000
+    vmd_alpha : how narrow the modes of "vmd" are, as in vmdpy: by default 2000, or chosen with the modes
+    vmd_starts : the frequencies at which its modes start, one for each
+    vmd_centres : the same, but the modes stay there
     vmd_tau : how fast it draws the residue into the modes, from 0 (default) to 4
     vmd_tolerance : it ends when its modes change by less than this share of their energy, by default 1e-9
     vmd_iterations : the cap on its iterations, by default 500
