@@ -33,6 +33,13 @@ pub(crate) fn report(error: &anyhow::Error) -> ExitCode {
     if closed_pipe {
         return ExitCode::SUCCESS;
     }
+    let (text, bad_usage) = describe(error);
+    message::error(text);
+    ExitCode::from(if bad_usage { 2 } else { 1 })
+}
+
+/// The error's text, and whether it is bad usage.
+pub(crate) fn describe(error: &anyhow::Error) -> (String, bool) {
     let mut bad_usage = false;
     let causes = error.chain().map(|cause| {
         let own = cause.downcast_ref::<emd_io::Error>();
@@ -46,6 +53,6 @@ pub(crate) fn report(error: &anyhow::Error) -> ExitCode {
             _ => cause.to_string(),
         }
     });
-    message::error(causes.collect::<Vec<_>>().join(": "));
-    ExitCode::from(if bad_usage { 2 } else { 1 })
+    let text = causes.collect::<Vec<_>>().join(": ");
+    (text, bad_usage)
 }

@@ -1,6 +1,7 @@
 //! The `emd` command. Data runs one way: from `emd_io` through the core, and back to `emd_io` or to a plot.
 
 mod analysis;
+mod batch;
 mod commands;
 mod failure;
 mod input;
@@ -47,6 +48,7 @@ enum Command {
     Hilbert(Box<commands::hilbert::Args>),
     Significance(Box<commands::significance::Args>),
     Reconstruct(Box<commands::reconstruct::Args>),
+    Trend(Box<commands::trend::Args>),
     Features(Box<commands::features::Args>),
     Denoise(Box<commands::denoise::Args>),
     Cycles(Box<commands::cycles::Args>),
@@ -67,6 +69,7 @@ fn main() -> ExitCode {
         Command::Hilbert(args) => commands::hilbert::run(&args),
         Command::Significance(args) => commands::significance::run(&args),
         Command::Reconstruct(args) => commands::reconstruct::run(&args),
+        Command::Trend(args) => commands::trend::run(&args),
         Command::Features(args) => commands::features::run(&args),
         Command::Denoise(args) => commands::denoise::run(&args),
         Command::Cycles(args) => commands::cycles::run(&args),

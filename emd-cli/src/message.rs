@@ -1,6 +1,7 @@
 //! What goes to standard error.
 
 use std::{
+    cell::RefCell,
     fmt::Display,
     io::{self, Write},
     sync::atomic::{AtomicBool, Ordering},
@@ -10,6 +11,43 @@ pub(crate) use emd_io::wording::{count, list, quoted, rounded};
 use emd_io::{Hint, Message};
 
 static QUIET: AtomicBool = AtomicBool::new(false);
+
+thread_local! {
+    /// What this thread has had to say, while it works on one of many files.
+    static HELD: RefCell<Option<Vec<Held>>> = const { RefCell::new(None) };
+}
+
+/// A line that waits for its file's turn.
+pub(crate) struct Held {
+    /// It is empty for a note.
+    prefix: &'static str,
+    text: String,
+}
+
+impl Held {
+    pub(crate) fn is_note(&self) -> bool {
+        self.prefix.is_empty()
+    }
+
+    /// Prints it, and makes sure that it names its file.
+    pub(crate) fn print(&self, file: &str) {
+        match self.is_note() || self.text.contains(file) {
+            true => print(self.prefix, &self.text),
+            false => print(self.prefix, format_args!("{file}: {}", self.text)),
+        }
+    }
+}
+
+/// Runs `work`, and gives what it would have printed from this thread.
+pub(crate) fn holding<T>(work: impl FnOnce() -> T) -> (T, Vec<Held>) {
+    HELD.set(Some(Vec::new()));
+    let result = work();
+    (result, HELD.take().unwrap_or_default())
+}
+
+pub(crate) fn is_held() -> bool {
+    HELD.with_borrow(Option::is_some)
+}
 
 pub(crate) fn set_quiet(quiet: bool) {
     QUIET.store(quiet, Ordering::Relaxed);
@@ -66,7 +104,11 @@ pub(crate) fn with_flags(message: &Message) -> String {
     })
 }
 
-fn print(prefix: &str, text: impl Display) {
+fn print(prefix: &'static str, text: impl Display) {
+    if is_held() {
+        let line = Held { prefix, text: text.to_string() };
+        return HELD.with_borrow_mut(|held| held.get_or_insert_default().push(line));
+    }
     // A closed standard error is no reason to lose the result.
     let _ = writeln!(io::stderr(), "{prefix}{}", printable(&text.to_string()));
 }

@@ -3,7 +3,7 @@
 use std::mem::discriminant;
 
 use anyhow::Result;
-use emd_core::{Emd, StopReason, Warning};
+use emd_core::{Emd, StopReason, Warning, say};
 use emd_io::{Modes, Recording, Samples, column_names};
 
 use crate::{
@@ -14,18 +14,19 @@ use crate::{
 /// Decomposes each channel, with a progress bar, and warns of what went amiss.
 pub(crate) fn decompose<'a>(recording: &'a Recording, emd: &Emd) -> Result<Vec<Modes<'a>>> {
     let all = progress::show("sifting", emd, |emd| recording.decompose(emd))?;
-    warn_of_lost_rows(recording, &all);
+    warn_of_lost_rows(recording, emd, &all);
     warn_of_cap(&all);
     warn_of_unsound_rows(&all);
     Ok(all)
 }
 
-fn warn_of_lost_rows(recording: &Recording, all: &[Modes]) {
+fn warn_of_lost_rows(recording: &Recording, emd: &Emd, all: &[Modes]) {
     let is_cut =
         |modes: &&Modes| modes.rows().is_some_and(|rows| rows.len() < Samples::new(modes.channel()).values().len());
     if let Some(modes) = all.iter().find(is_cut) {
         let lost = count(recording.rows() - modes.decomposition().samples(), "row");
-        message::warn(format_args!("--method memd leaves out {lost} in which a channel is missing, in all channels"));
+        let text = say!(emd.options().joining(), " leaves out {lost} in which a channel is missing, in all channels");
+        message::warn(message::with_flags(&text));
     }
 }
 

@@ -6,7 +6,7 @@ use std::{
 };
 
 use anyhow::Result;
-use emd_io::{Channel, Modes, Recording, write::OutputFile};
+use emd_io::{Channel, Modes, Recording, write::{OutputFile, Reserved}};
 use emd_plot::{Format, Size, Warning};
 
 use crate::{
@@ -16,7 +16,7 @@ use crate::{
 };
 
 /// In a file name, this stands for the name of each channel.
-const EACH: &str = "{channel}";
+pub(crate) const EACH_CHANNEL: &str = "{channel}";
 
 /// What the user chooses for a page.
 #[derive(clap::Args, Default)]
@@ -46,6 +46,7 @@ pub(crate) struct Figure<'a> {
     /// The times that the user chose to show.
     window: Option<(f64, f64)>,
     label: Option<&'a str>,
+    reserved: Option<&'a Reserved>,
 }
 
 impl<'a> Figure<'a> {
@@ -54,25 +55,38 @@ impl<'a> Figure<'a> {
         let unknown = || usage(format!("cannot draw {}: end its name with .png or .svg", path.display()));
         let format = Format::of(path).ok_or_else(unknown)?;
         look.size.map_or(Ok(()), |size| size.validate(look.dpi)).map_err(with_flags)?;
-        let shared = !path.to_str().is_some_and(|path| path.contains(EACH));
+        let shared = !path.to_str().is_some_and(|path| path.contains(EACH_CHANNEL));
         let files = Vec::from_iter(shared.then(|| OutputFile::create(Some(path), &[input])).transpose()?);
-        Ok(Self { path, input, look, format, files, window: None, label: None })
+        Ok(Self { path, input, look, format, files, window: None, label: None, reserved: None })
+    }
+
+    /// Keeps the file of each channel from the inputs and other outputs of a run over many files.
+    pub(crate) fn among(self, reserved: &'a Reserved) -> Self {
+        Self { reserved: Some(reserved), ..self }
     }
 
     /// Checks the rest, before the recording is sifted.
-    pub(crate) fn of(mut self, recording: &Recording, span: &TimeWindow) -> Result<Self> {
-        let (channels, most) = (recording.channels().len(), emd_plot::Figure::MOST_CHANNELS);
+    pub(crate) fn of(self, recording: &Recording, span: &TimeWindow) -> Result<Self> {
+        let figure = self.of_channels(recording.channels())?;
+        Ok(Self { window: span.is_given().then_some(span.within(recording)?), ..figure })
+    }
+
+    /// The same for a figure without a range of time.
+    pub(crate) fn of_channels(mut self, all: &[Channel]) -> Result<Self> {
+        let (channels, most) = (all.len(), emd_plot::Figure::MOST_CHANNELS);
         if self.files.is_empty() {
-            let create = |path: PathBuf| OutputFile::create(Some(&path), &[self.input]);
-            self.files =
-                file_names(self.path, recording.channels()).into_iter().map(create).collect::<Result<_, _>>()?;
+            let create = |path: PathBuf| {
+                self.reserved.map_or(Ok(()), |reserved| reserved.add_output(&path))?;
+                OutputFile::create(Some(&path), &[self.input])
+            };
+            self.files = file_names(self.path, all).into_iter().map(create).collect::<Result<_, _>>()?;
         } else if channels > most {
             return Err(usage(format!(
                 "one picture holds {most} channels, not {channels}: choose some with --column, \
-                 or put {EACH} in its name for a file each"
+                 or put {EACH_CHANNEL} in its name for a file each"
             )));
         }
-        Ok(Self { window: span.is_given().then_some(span.within(recording)?), ..self })
+        Ok(self)
     }
 
     /// Says what the values are, in place of the channels' names and units.
@@ -144,7 +158,7 @@ fn file_names(pattern: &Path, channels: &[Channel]) -> Vec<PathBuf> {
         while !taken.insert(name.to_lowercase()) {
             name += &format!("_{number}");
         }
-        pattern.to_string_lossy().replace(EACH, &name).into()
+        pattern.to_string_lossy().replace(EACH_CHANNEL, &name).into()
     };
     channels.iter().zip(1..).map(path).collect()
 }

@@ -17,6 +17,17 @@ const PATIENCE: Duration = Duration::from_millis(400);
 const REFRESH: Duration = Duration::from_millis(100);
 const STEPS: u64 = 1000;
 
+fn is_shown() -> bool {
+    !message::is_quiet() && !message::is_held() && io::stderr().is_terminal()
+}
+
+/// A bar that counts files, if standard error is a terminal.
+pub(crate) fn of_files(label: &'static str, files: usize) -> ProgressBar {
+    let style = ProgressStyle::with_template("{msg} {wide_bar} {pos}/{len} files, {eta} left");
+    let bar = if is_shown() { ProgressBar::new(files as u64) } else { ProgressBar::hidden() };
+    bar.with_message(label).with_style(style.expect("the template is valid"))
+}
+
 /// Runs `work` with settings that report to a bar, if standard error is a terminal.
 pub(crate) fn show<T>(label: &'static str, emd: &Emd, work: impl FnOnce(&Emd) -> T) -> T {
     watch(label, |monitor| work(&emd.clone().monitor(monitor)))
@@ -25,7 +36,7 @@ pub(crate) fn show<T>(label: &'static str, emd: &Emd, work: impl FnOnce(&Emd) ->
 /// Runs `work` with a monitor that a bar follows, if standard error is a terminal.
 pub(crate) fn watch<T>(label: &'static str, work: impl FnOnce(Monitor) -> T) -> T {
     let monitor = Monitor::new();
-    if message::is_quiet() || !io::stderr().is_terminal() {
+    if !is_shown() {
         return work(monitor);
     }
     let watched = monitor.clone();

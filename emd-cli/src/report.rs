@@ -1,6 +1,6 @@
 //! What a decomposition was like: a table for people, and JSON for scripts.
 
-use emd_core::{Emd, ImfStats, Method, Setting};
+use emd_core::{Decomposition, Emd, ImfStats, Method, Setting, Warning};
 use emd_io::{FrequencyUnit, Modes, Per, Recording};
 use serde_json::{Map, Value, json};
 
@@ -40,7 +40,8 @@ fn lines(all: &[Modes]) -> String {
 fn table(modes: &Modes) -> String {
     let (name, own) = (quoted(modes.channel().name()), modes.decomposition());
     if own.imf_count() == 0 {
-        return format!("\n{name}: no IMFs, as it has too few extrema; all of it is the residue\n");
+        let cause = if own.warnings().contains(&Warning::NoBands) { "no band stands out" } else { "it has too few extrema" };
+        return format!("\n{name}: no IMFs, as {cause}; all of it is the residue\n");
     }
     let centres = centres(modes);
     let (steps, last) = match (centres.is_empty(), own.roles().is_empty()) {
@@ -68,7 +69,14 @@ fn table(modes: &Modes) -> String {
     let alike =
         |(a, b, size): (usize, usize, f64)| format!(", largest correlation {size:.2} (IMFs {} and {})", a + 1, b + 1);
     let alike = own.largest_correlation().map(alike).unwrap_or_default();
-    format!("\n{name}: {imfs}, orthogonality index {index}{alike}\n{}\n", message::table(&rows))
+    format!("\n{name}: {imfs}, orthogonality index {index}{alike}\n{}\n{}", message::table(&rows), vmd_choice(own))
+}
+
+/// A line with what VMD chose from the signal, if it did.
+fn vmd_choice(modes: &Decomposition) -> String {
+    let Some(alpha) = modes.vmd_alpha() else { return String::new() };
+    let starts: Vec<_> = modes.vmd_starts().iter().map(|&start| rounded(start, 5)).collect();
+    format!("VMD chose {}: --vmd-alpha {alpha} --vmd-starts {}\n", count(starts.len(), "mode"), starts.join(","))
 }
 
 /// The centre frequency of each mode of VMD, in a unit that reads well.
@@ -128,12 +136,15 @@ fn channel(modes: &Modes) -> Value {
         if let Some(frequency) = imf.record().centre_frequency() {
             entry["centre_frequency"] = frequency.into();
         }
+        if let Some(frequency) = imf.record().start_frequency() {
+            entry["start_frequency"] = frequency.into();
+        }
         if let Some(role) = imf.role() {
             entry["role"] = role.to_string().into();
         }
         entry
     };
-    json!({
+    let mut entry = json!({
         "name": modes.channel().name(),
         "unit": modes.channel().unit(),
         "samples": own.samples(),
@@ -144,5 +155,9 @@ fn channel(modes: &Modes) -> Value {
         "warnings": own.warnings().iter().map(|warning| with_flags(&warning.message())).collect::<Vec<_>>(),
         "residue_energy_share": own.residue_energy_share(),
         "imfs": own.stats().iter().map(describe).collect::<Vec<_>>(),
-    })
+    });
+    if let Some(alpha) = own.vmd_alpha() {
+        entry["vmd_alpha"] = alpha.into();
+    }
+    entry
 }

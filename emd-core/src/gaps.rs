@@ -225,7 +225,7 @@ impl<'a> GappedSignal<'a> {
     }
 
     /// The error, with its sample counted by rows.
-    fn explained(&self, error: Error, settings: &Settings) -> Error {
+    pub(crate) fn explained(&self, error: Error, settings: &Settings) -> Error {
         let way_out = || say!(setting("missing", "interpolate"), " fills the gaps");
         gap_before(&error, self.rows(), settings, way_out)
             .unwrap_or_else(|| error.renumbered(|sample| self.row(sample)))
@@ -271,7 +271,7 @@ impl Settings {
         columns.iter().try_for_each(|column| check_length("rows in each channel", columns[0].len(), column.len()))?;
         let rows = complete_rows(&columns);
         if rows.as_ref().is_some_and(Vec::is_empty) {
-            let (method, fill) = (setting("method", self.method()), setting("missing", "interpolate"));
+            let (method, fill) = (self.joining(), setting("missing", "interpolate"));
             return Err(Error::NoSharedSamples {
                 hint: say!(method, " needs rows that have every channel: see ", fill),
             });

@@ -19,6 +19,7 @@
 //! - [`Signal`] adds a sampling rate or uneven times, and [`GappedSignal`] missing samples.
 //! - [`Hilbert`] gives instantaneous frequency and spectra, and [`Significance`] tests IMFs against noise.
 //! - [`Features`] describes IMFs, [`Denoise`] cleans a signal, and [`HoloHilbert`] finds its modulations.
+//! - [`Planner`] gives many epochs or files one plan, and [`TrendFit`] gives a trend with its confidence band.
 //! - [`Blend`], [`extrema()`] and [`envelopes`] are the parts of a sift on their own, and [`textbook`]
 //!   is the whole algorithm on one page.
 //!
@@ -56,7 +57,7 @@ mod warning;
 
 pub use analysis::{
     Bins, Cycle, Cycles, Denoise, Denoised, Feature, Features, Groups, Hilbert, HoloHilbert, Holospectrum, ImfFeatures,
-    ImfSignificance, Instantaneous, Null, Significance, Spectrum, Transform, Waveform, Weight,
+    ImfSignificance, Instantaneous, Null, Significance, Spectrum, Transform, Trend, TrendFit, Waveform, Weight,
 };
 pub use decomposition::{Decomposition, ImfStats};
 pub use error::{Error, Result};

@@ -30,6 +30,8 @@ pub struct Emd {
     pub(crate) settings: Settings,
     pub(crate) threads: Threads,
     pub(crate) progress: Progress,
+    /// The place of each channel in a larger whole, which selects its noise. By default it is its index.
+    pub(crate) places: Vec<usize>,
 }
 
 /// Defines setters that store their argument in the field of the same name.
@@ -118,6 +120,13 @@ impl Emd {
     /// Reports progress to a monitor, which can also cancel.
     pub fn monitor(self, monitor: Monitor) -> Self {
         Self { progress: Progress::to(monitor), ..self }
+    }
+
+    /// Gives each channel the noise that it would have at this place among more channels, so that the chunks of
+    /// a grid give the numbers of the whole.
+    #[doc(hidden)]
+    pub fn placed(self, places: Vec<usize>) -> Self {
+        Self { places, ..self }
     }
 
     /// Checks the settings without a signal.

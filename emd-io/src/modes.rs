@@ -1,6 +1,6 @@
 //! From a recording to the decomposition of each channel.
 
-use emd_core::{Decomposition, Emd, GappedSignal, Settings, Signal, Timeline};
+use emd_core::{Decomposition, Emd, GappedSignal, Planner, Settings, Signal, Timeline};
 
 use crate::{
     error::{Error, Result},
@@ -51,7 +51,11 @@ impl Channel {
 /// An error of the core, with the `name` of its channel, and with rows counted from 1 as in a file.
 pub(crate) fn explained<'a>(error: emd_core::Error, settings: &Settings, name: impl Fn(usize) -> &'a str) -> Error {
     let emd_core::Error::Channel { channel, source, .. } = error else { return error.into() };
-    let error = match *source {
+    explained_in(*source, settings, name(channel))
+}
+
+fn explained_in(error: emd_core::Error, settings: &Settings, name: &str) -> Error {
+    let error = match error {
         emd_core::Error::Gap { index, hint, .. } => {
             error!(Decomposition, say!("it is missing in data row ", index + 1, ", and ", hint))
         }
@@ -68,7 +72,7 @@ pub(crate) fn explained<'a>(error: emd_core::Error, settings: &Settings, name: i
         ),
         other => other.into(),
     };
-    error.context(format_args!("cannot decompose {}", quoted(name(channel))))
+    error.context(format_args!("cannot decompose {}", quoted(name)))
 }
 
 /// A channel and the decomposition of its samples that are present.
@@ -133,7 +137,7 @@ impl<'a> Modes<'a> {
 impl Recording {
     /// Decomposes the samples that are present in each channel, at their own times.
     ///
-    /// Multivariate EMD takes only the rows in which every channel has a sample.
+    /// A method that takes the channels together keeps only the rows in which every channel has a sample.
     pub fn decompose(&self, emd: &Emd) -> Result<Vec<Modes<'_>>> {
         self.check_joinable(emd.options())?;
         let signals = self.channels.iter().map(|channel| channel.gapped(channel.time.timeline()));
@@ -151,13 +155,21 @@ impl Recording {
             .collect())
     }
 
+    /// Adds each channel to a plan for recordings that share no time axis. `settings` are those of the planner.
+    pub fn add_to(&self, planner: &mut Planner, settings: &Settings) -> Result<()> {
+        self.channels.iter().try_for_each(|channel| {
+            let added = planner.add_gapped(&channel.gapped(channel.time.timeline())?);
+            added.map_err(|error| explained_in(error, settings, &channel.name))
+        })
+    }
+
     /// Refuses channels of different rates, if the method takes them together.
     pub(crate) fn check_joinable(&self, settings: &Settings) -> Result<()> {
         ensure!(
             !(settings.joins_channels() && self.has_mixed_rates()),
             Decomposition,
             say!(
-                setting("method", settings.method()),
+                settings.joining(),
                 " needs channels of one rate: choose some with ",
                 option("column")
             )

@@ -8,7 +8,6 @@ use crate::{
     error::Result,
     message::{Message, option, setting},
     modes::{Modes, explained},
-    names::column_names,
     recording::{Channel, Recording, TimeAxis, TimeKind},
     spacing::even,
     wording::{count, quoted},
@@ -20,19 +19,20 @@ pub struct Walked<'a> {
     channel: &'a Channel,
     /// A line for each lag of each IMF and of the residue, newest lag first, with a number for each window.
     lines: Array2<f64>,
+    row_names: Vec<String>,
     pub(crate) lags: usize,
     ends: Vec<usize>,
     warnings: Vec<Message>,
 }
 
 impl<'a> Walked<'a> {
-    fn new(channel: &'a Channel, windows: &Windows) -> Self {
+    fn new(channel: &'a Channel, windows: &Windows, row_names: Vec<String>) -> Self {
         let (values, (count, rows, lags)) = (windows.values(), windows.values().dim());
         let lines =
             Array2::from_shape_fn((rows * lags, count), |(line, at)| values[[at, line / lags, lags - 1 - line % lags]]);
         let warnings =
             windows.warnings().map(|(warning, times)| warned(&channel.name, warning, times, count)).collect();
-        Self { channel, lines, lags, ends: windows.ends().to_vec(), warnings }
+        Self { channel, lines, row_names, lags, ends: windows.ends().to_vec(), warnings }
     }
 
     /// The channel's row in which each window ends.
@@ -43,7 +43,7 @@ impl<'a> Walked<'a> {
 
     /// `NAME.imf1`, `NAME.imf1.lag1` and so on, up to the residue. Rows in which no window ends are empty.
     pub fn columns(&self) -> impl Iterator<Item = Column<'_>> {
-        let names = lag_names(&self.channel.name, self.lines.nrows() / self.lags - 1, self.lags);
+        let names = lag_names(&self.channel.name, &self.row_names, self.lags);
         names.zip(self.lines.outer_iter()).map(|(name, line)| {
             Column::new(name, line.to_slice().expect("the lines are contiguous")).at_rows(Some(&self.ends))
         })
@@ -89,12 +89,12 @@ impl Recording {
         let results = results.map_err(|error| explained(error, settings, |channel| &self.channels[channel].name))?;
         let mut all = Vec::new();
         for ((channel, own), windows) in self.channels.iter().zip(&samples).zip(results) {
-            let mut walked = Walked::new(channel, &windows);
+            let mut walked = Walked::new(channel, &windows, walk.row_names());
             let lost = (channel.values.len() - channel.missing).saturating_sub(own.values().len());
             if lost > 0 {
                 let lost = count(lost, "sample");
                 walked.warnings.push(say!(
-                    setting("method", settings.method()),
+                    settings.joining(),
                     " leaves out {lost} of ",
                     quoted(&channel.name),
                     " where another channel is missing"
@@ -127,8 +127,8 @@ pub fn with_evenness_test<'a>(track: Track<'a>, times: &'a [f64], first: usize, 
 }
 
 /// The usual names, each followed by those of its earlier lags.
-pub(crate) fn lag_names(channel: &str, imfs: usize, lags: usize) -> impl Iterator<Item = String> {
-    column_names(channel, imfs).flat_map(move |name| {
+pub(crate) fn lag_names(channel: &str, rows: &[String], lags: usize) -> impl Iterator<Item = String> {
+    rows.iter().map(move |row| format!("{channel}.{row}")).flat_map(move |name| {
         (0..lags).map(move |lag| if lag == 0 { name.clone() } else { format!("{name}.lag{lag}") })
     })
 }

@@ -43,5 +43,7 @@ pub use emd_core;
 pub use emd_io;
 pub use error::{Error, Result};
 pub use figure::{Figure, Format, Picture, Warning};
-pub use figures::{Sift, cycles, denoised, envelopes, frequency, holospectrum, imfs, significance, spectrum};
+#[doc(hidden)]
+pub use figures::FeatureCourses;
+pub use figures::{Sift, cycles, denoised, envelopes, frequency, holospectrum, imfs, significance, spectrum, trend};
 pub use source::{Decomposed, Signals};

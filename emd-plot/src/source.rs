@@ -78,6 +78,10 @@ impl<'a> Decomposed<'a> {
 }
 
 impl<'a> Signals<'a> {
+    pub(crate) fn of_channels(all: &'a [Channel]) -> Self {
+        Self(Source::Channels(all))
+    }
+
     pub(crate) fn len(self) -> usize {
         match self.0 {
             Source::Bare(all) => all.len(),

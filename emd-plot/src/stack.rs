@@ -51,6 +51,18 @@ impl Stack<'_> {
 
     /// Draws the rows, with a `title` beside them all.
     pub(crate) fn draw(&self, canvas: &mut Canvas, area: Rect, title: &str, rows: &[StackRow]) {
+        self.draw_over(canvas, area, title, rows, |_, _, _| {});
+    }
+
+    /// The same, over what `beneath` draws in the panel of each slot.
+    pub(crate) fn draw_over(
+        &self,
+        canvas: &mut Canvas,
+        area: Rect,
+        title: &str,
+        rows: &[StackRow],
+        beneath: impl Fn(&mut Canvas, usize, Panel),
+    ) {
         let Subject { window, heading, .. } = self.subject;
         let left = area.left + axis::TITLE_WIDTH + rows.iter().map(|row| row.y_axis.width()).fold(0.0, f64::max);
         let top = area.top + heading::height(heading);
@@ -72,6 +84,7 @@ impl Stack<'_> {
 
             x_axis.grid(canvas, area, Side::Bottom);
             let panel = Panel { area, x: window, y: row.y_axis.scale };
+            beneath(canvas, row.slot, panel);
             row.lines.iter().for_each(|(runs, pen)| panel.runs(canvas, runs, *pen));
             row.y_axis.draw(canvas, area, Side::Left);
         }

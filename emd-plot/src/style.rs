@@ -73,6 +73,10 @@ labels! {
     AMPLITUDE = "Amplitude",
     NONE_WELL_FORMED = "No cycle is well formed",
     SINUSOID = "A sinusoid",
+    WITH_HARMONICS = "Mean shape, with harmonics",
+    NO_PEAK = "No peak stands out",
+    TREND = "Trend",
+    SLOPE = "Slope",
 }
 
 /// A colour as `#RRGGBB`.
@@ -145,6 +149,20 @@ pub fn cycles_caption(name: &str, cycles: usize, well_formed: usize) -> String {
     format!("{name}: {}, {well_formed} well formed", count(cycles, "cycle"))
 }
 
+/// What is said of a trend of the periods above some duration, in full and for a narrow panel.
+#[must_use]
+pub fn trend_caption(slower_than: &str, level: f64) -> [String; 2] {
+    let band = format!("{}% confidence band", rounded(100.0 * level, 4));
+    [format!("periods above {slower_than}, with a {band}"), band]
+}
+
+/// The unit of a slope, from that of the values and that of frequencies, such as `cycles/year`.
+#[must_use]
+pub fn slope_unit(unit: Option<&str>, frequency: &str) -> String {
+    let time = frequency.strip_prefix("cycles/").or(frequency.strip_prefix("cycles per ")).unwrap_or("second");
+    format!("{} per {time}", unit.unwrap_or("change"))
+}
+
 /// The level of noise in a legend. `lag_one` is the correlation of red noise, if one holds for all that is shown.
 #[must_use]
 pub fn noise_name(is_red: bool, lag_one: Option<f64>, alpha: f64) -> String {
@@ -179,6 +197,7 @@ pub fn weight_titles(weight: Weight, unit: Option<&str>) -> [String; 2] {
 #[must_use]
 pub fn time_title(axis: &TimeAxis) -> (&str, Option<&str>) {
     match (axis.kind(), axis.name().filter(|name| !name.is_empty()), axis.unit()) {
+        (TimeKind::None, Some(name @ ("File" | "Window")), _) => (name, None),
         (TimeKind::None, ..) => ("Sample", None),
         (_, Some(name), Some("yr")) if name.eq_ignore_ascii_case("year") => ("Year", None),
         (_, Some(name), None) => (name, None),

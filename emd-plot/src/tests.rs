@@ -3,7 +3,7 @@
 
 use std::io::Cursor;
 
-use emd_core::{Denoise, Emd, Hilbert, HoloHilbert, Significance};
+use emd_core::{Denoise, Emd, Feature, Features, Hilbert, HoloHilbert, Significance, TrendFit};
 use emd_io::{Modes, ReadOptions};
 
 use crate::{Error, Figure, Format, Sift, Size, Warning};
@@ -19,6 +19,17 @@ fn draw_all(table: &str, emd: &Emd, look: impl Fn(Figure) -> Figure) {
     // Values too far from 1 cannot be squared, and then there is nothing to draw.
     let layered = HoloHilbert::new().spectra(emd, each()).ok();
     let cleaned = Denoise::new().rounds(1).apply_channels(emd, each()).ok();
+    let signals: Vec<_> = recording.channels().iter().map(emd_io::Samples::new).collect();
+    let trends = TrendFit::new().runs(20).estimate_channels(emd, signals.iter().map(|own| own.signal())).ok();
+    let (mut courses, features) = (crate::FeatureCourses::new(Feature::ALL.to_vec()), Features::new().window(20));
+    for modes in &all {
+        for row in features.measure(modes.decomposition()).unwrap_or_default() {
+            let values = Feature::ALL.iter().map(|&feature| row.get(feature).unwrap_or(f64::NAN)).collect();
+            courses.add(modes.channel().name(), Some(row.imf()), row.window(), values);
+        }
+    }
+    let has_features = !courses.channels("Window").unwrap().is_empty();
+    let unit = emd_io::FrequencyUnit::new(recording.time(), None).unwrap();
     let figures = [
         crate::imfs(&all),
         crate::envelopes(&recording, Sift::new(emd).cubic(true)),
@@ -29,7 +40,9 @@ fn draw_all(table: &str, emd: &Emd, look: impl Fn(Figure) -> Figure) {
     let tested = verdicts.as_ref().map(|verdicts| crate::significance(&all, verdicts, "White noise, α = 0.05"));
     let layered = layered.as_ref().map(|spectra| crate::holospectrum(&all, spectra));
     let cleaned = cleaned.as_ref().map(|results| crate::denoised(&all, results));
-    for (kind, figure) in figures.into_iter().chain(tested).chain(layered).chain(cleaned).enumerate() {
+    let trends = trends.as_ref().map(|results| crate::trend(&recording, results));
+    let optional = [tested, layered, cleaned, trends, has_features.then(|| courses.figure(&unit))];
+    for (kind, figure) in figures.into_iter().chain(optional.into_iter().flatten()).enumerate() {
         let outcome = look(figure).render(Format::Svg);
         assert!(outcome.is_ok(), "figure {kind} of {table:.40}: {outcome:?}");
     }

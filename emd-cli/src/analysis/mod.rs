@@ -1,12 +1,16 @@
 //! What the commands that work on IMFs share: where the IMFs come from, windows of time, spectra and tables.
 
+mod band;
 mod cycles;
 mod holospectra;
 mod spectra;
 mod tidy_table;
 mod window;
 
-use std::path::{Path, PathBuf};
+use std::{
+    ops::Deref,
+    path::{Path, PathBuf},
+};
 
 use anyhow::Result;
 use emd_core::{Decomposition, Emd};
@@ -18,10 +22,11 @@ use crate::{
     options::{InputOptions, SiftingOptions},
 };
 
+pub(crate) use band::Band;
 pub(crate) use cycles::CycleOptions;
 pub(crate) use holospectra::HoloOptions;
 pub(crate) use spectra::{HilbertOptions, Spectra};
-pub(crate) use tidy_table::TidyTable;
+pub(crate) use tidy_table::{Cells, TidyTable};
 pub(crate) use window::TimeWindow;
 
 /// An error of the core, with the name of its channel in place of the index.
@@ -38,6 +43,14 @@ pub(crate) struct ImfInput {
     #[arg(help_heading = None)]
     input: PathBuf,
 
+    #[command(flatten)]
+    options: ImfOptions,
+}
+
+/// How to get IMFs from any file.
+#[derive(clap::Args)]
+#[command(about = None, long_about = None)]
+pub(crate) struct ImfOptions {
     /// The input is a saved decomposition; a .npy file needs this, while CSV shows it by its names
     #[arg(long, help_heading = "Input")]
     saved: bool,
@@ -47,6 +60,14 @@ pub(crate) struct ImfInput {
 
     #[command(flatten)]
     pub(crate) sifting: SiftingOptions,
+}
+
+impl Deref for ImfInput {
+    type Target = ImfOptions;
+
+    fn deref(&self) -> &ImfOptions {
+        &self.options
+    }
 }
 
 /// The decomposition of each channel, if the file held them.
@@ -63,16 +84,30 @@ impl ImfInput {
     }
 
     pub(crate) fn read(&self) -> Result<(Recording, Saved)> {
-        let options = self.reading.for_run(self.sifting.causal)?;
-        input::prompt(&self.input);
-        let (recording, saved) = emd_io::read_saved(&self.input, &options, self.saved)?;
-        input::tell(&recording);
-        Ok((recording, saved))
+        self.read_file(&self.input)
     }
 
     /// Reads for a command that has no use for the sifting options once it has IMFs.
     pub(crate) fn read_for_imfs(&self, emd: &Emd) -> Result<(Recording, Saved)> {
-        let (recording, saved) = self.read()?;
+        self.read_file_for_imfs(&self.input, emd)
+    }
+}
+
+impl ImfOptions {
+    pub(crate) fn validate(&self) -> Result<()> {
+        self.reading.for_run(self.sifting.causal).map(drop)
+    }
+
+    pub(crate) fn read_file(&self, path: &Path) -> Result<(Recording, Saved)> {
+        let options = self.reading.for_run(self.sifting.causal)?;
+        input::prompt(path);
+        let (recording, saved) = emd_io::read_saved(path, &options, self.saved)?;
+        input::tell(&recording);
+        Ok((recording, saved))
+    }
+
+    pub(crate) fn read_file_for_imfs(&self, path: &Path, emd: &Emd) -> Result<(Recording, Saved)> {
+        let (recording, saved) = self.read_file(path)?;
         let (given, defaults) = (emd.settings(), Emd::new().settings());
         let changed = given.iter().filter(|setting| !defaults.contains(setting)).map(|(name, _)| flag(name));
         if let (Some(_), Some(first)) = (&saved, changed.min_by_key(|name| name != "--method")) {

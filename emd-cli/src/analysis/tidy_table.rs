@@ -11,7 +11,6 @@ use emd_io::{
     write::{Format, OutputFile, csv},
 };
 
-use super::ImfInput;
 use crate::{failure::usage, message};
 
 /// CSV, or on a terminal rounded numbers in aligned columns.
@@ -23,11 +22,11 @@ pub(crate) struct TidyTable {
 
 impl TidyTable {
     /// The output of a `flag`, or standard output.
-    pub(crate) fn create(source: &ImfInput, flag: &str, path: Option<&Path>) -> Result<Self> {
+    pub(crate) fn create(inputs: &[&Path], flag: &str, path: Option<&Path>) -> Result<Self> {
         if !matches!(Format::of(path), Ok(Format::Csv)) {
             return Err(usage(format!("{flag} takes a table with names in it: end its name with .csv")));
         }
-        Ok(Self { out: source.output(path)?, shown: (path.is_none() && io::stdout().is_terminal()).then(Vec::new) })
+        Ok(Self { out: OutputFile::create(path, inputs)?, shown: (path.is_none() && io::stdout().is_terminal()).then(Vec::new) })
     }
 
     pub(crate) fn header(&mut self, names: impl IntoIterator<Item: ToString>) -> io::Result<()> {
@@ -39,36 +38,21 @@ impl TidyTable {
         Ok(())
     }
 
-    /// A row that starts with a channel's name. The other cells must need no quotes.
-    pub(crate) fn row(&mut self, channel: &str, cells: Vec<String>) -> io::Result<()> {
+    /// A row that starts with names, such as a channel's. The other cells must need no quotes.
+    pub(crate) fn row(&mut self, names: &[&str], cells: Vec<String>) -> io::Result<()> {
         if let Some(rows) = &mut self.shown {
-            rows.push([channel.replace('\n', " ")].into_iter().chain(cells).collect());
+            rows.push(names.iter().map(|name| name.replace('\n', " ")).chain(cells).collect());
             return Ok(());
         }
-        let mut line = csv::header([channel]);
+        let mut line = csv::header(names);
         line.pop();
         cells.iter().for_each(|cell| line.extend(b",".iter().chain(cell.as_bytes())));
         line.push(b'\n');
         self.out.write_all(&line)
     }
 
-    /// The cell of a number, which is empty for none.
-    pub(crate) fn number(&self, value: impl Into<Option<f64>>) -> String {
-        match (value.into(), &self.shown) {
-            (None, _) => String::new(),
-            (Some(value), Some(_)) => message::rounded(value, 4),
-            (Some(value), None) => zmij::Buffer::new().format(value).to_owned(),
-        }
-    }
-
-    /// The cell of a time on an axis: a date, if it has dates.
-    pub(crate) fn time(&self, axis: &TimeAxis, time: f64) -> String {
-        match (TimeAxis::date(time).filter(|_| axis.kind() == TimeKind::Dates), &self.shown) {
-            (Some(date), Some(_)) if axis.step().is_some_and(|step| step >= 1.0) => format!("{date:.0}"),
-            (Some(date), _) => format!("{date:.6}"),
-            (None, Some(_)) => message::rounded(time, 8),
-            (None, None) => self.number(time),
-        }
+    pub(crate) fn cells(&self) -> Cells {
+        Cells { is_rounded: self.shown.is_some() }
     }
 
     pub(crate) fn commit(mut self) -> Result<()> {
@@ -76,5 +60,32 @@ impl TidyTable {
             writeln!(self.out, "{}", message::printable(&message::table(rows)))?;
         }
         Ok(self.out.commit()?)
+    }
+}
+
+/// How a table writes its numbers.
+#[derive(Clone, Copy)]
+pub(crate) struct Cells {
+    is_rounded: bool,
+}
+
+impl Cells {
+    /// The cell of a number, which is empty for none.
+    pub(crate) fn number(self, value: impl Into<Option<f64>>) -> String {
+        match value.into() {
+            None => String::new(),
+            Some(value) if self.is_rounded => message::rounded(value, 4),
+            Some(value) => zmij::Buffer::new().format(value).to_owned(),
+        }
+    }
+
+    /// The cell of a time on an axis: a date, if it has dates.
+    pub(crate) fn time(self, axis: &TimeAxis, time: f64) -> String {
+        match (TimeAxis::date(time).filter(|_| axis.kind() == TimeKind::Dates), self.is_rounded) {
+            (Some(date), true) if axis.step().is_some_and(|step| step >= 1.0) => format!("{date:.0}"),
+            (Some(date), _) => format!("{date:.6}"),
+            (None, true) => message::rounded(time, 8),
+            (None, false) => self.number(time),
+        }
     }
 }

@@ -62,9 +62,9 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     }
     out.commit()?;
     for (channel, own) in recording.channels().iter().zip(&spectra) {
-        let show = |frequency: f64| format!("{} {}", rounded(frequency * unit.size, 3), unit.frequency);
-        let found = own.peak().map_or("no modulation".into(), |(carrier, modulation)| {
-            format!("the peak is a modulation at {} of a carrier at {}", show(modulation), show(carrier))
+        let show = |frequency: f64, digits| format!("{} {}", rounded(frequency * unit.size, digits), unit.frequency);
+        let found = own.peak().map_or("no modulation stands out".into(), |(carrier, modulation)| {
+            format!("the peak is a modulation at {} of a carrier at {}", show(modulation, 4), show(carrier, 3))
         });
         message::note(format_args!("{}: {found}", quoted(channel.name())));
     }

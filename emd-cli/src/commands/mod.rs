@@ -13,6 +13,7 @@ pub(crate) mod plot;
 pub(crate) mod reconstruct;
 pub(crate) mod significance;
 pub(crate) mod stream;
+pub(crate) mod trend;
 
 use emd_io::Recording;
 

@@ -9,7 +9,7 @@ use emd_io::{FrequencyUnit, Modes, Per};
 use emd_plot::{Sift, Signals};
 
 use crate::{
-    analysis::{CycleOptions, HilbertOptions, HoloOptions, ImfInput, TimeWindow},
+    analysis::{Band, CycleOptions, HilbertOptions, HoloOptions, ImfInput, TimeWindow},
     failure::usage,
     message::quoted,
     options::choice,
@@ -108,6 +108,14 @@ struct Which {
     #[arg(long, value_name = "K", default_value_t = 1, value_parser = from_one())]
     imf: usize,
 
+    /// Take the strongest IMF whose mean frequency is in this range
+    #[arg(long, value_name = "LOW:HIGH", conflicts_with = "imf")]
+    band: Option<Band>,
+
+    /// The unit of time in that range [default: the time column's; for dates, seconds]
+    #[arg(long, value_name = "UNIT", requires = "band", ignore_case = true, value_parser = choice::<Per>(Per::NAMES))]
+    per: Option<Per>,
+
     /// The sift, from 1; one more than the last shows the finished IMF
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = from_one())]
     sift: usize,
@@ -115,6 +123,19 @@ struct Which {
     /// Also draw the cubic spline envelopes through the same extrema
     #[arg(long)]
     cubic: bool,
+}
+
+impl Which {
+    /// The IMF from 0. A figure shows the same one of all channels.
+    fn imf(&self, all: &[Modes], unit: &FrequencyUnit) -> Result<usize> {
+        let Some(band) = self.band else { return Ok(self.imf - 1) };
+        let of_channel = |modes| band.strongest(modes, unit)?.ok_or_else(|| usage(band.lacking(modes, unit)));
+        let imfs = all.iter().map(of_channel).collect::<Result<Vec<_>>>()?;
+        match imfs.iter().all(|&imf| imf == imfs[0]) {
+            true => Ok(imfs[0]),
+            false => Err(usage("--band names different IMFs in the channels: choose one with --column, or see --joint")),
+        }
+    }
 }
 
 #[derive(clap::Args)]
@@ -164,9 +185,10 @@ pub(crate) fn run(args: &Args) -> Result<()> {
                 .draw(hilbert.per.into_iter().fold(emd_plot::spectrum(&all, &spectra.channels), emd_plot::Figure::per))
         }
         Kind::Cycles { which, .. } => {
-            FrequencyUnit::new(recording.time(), which.per)?;
+            let unit = FrequencyUnit::new(recording.time(), which.per)?;
             let all = source.modes(&recording, saved, &emd)?;
-            figure.draw(which.per.into_iter().fold(emd_plot::cycles(&all, &which.cycles(&all)?), emd_plot::Figure::per))
+            let found = which.cycles(&all, &unit)?;
+            figure.draw(which.per.into_iter().fold(emd_plot::cycles(&all, &found), emd_plot::Figure::per))
         }
         Kind::Holospectrum { grid, .. } => {
             let unit = FrequencyUnit::new(recording.time(), grid.per.or(Per::readable(recording.time())))?;
@@ -189,10 +211,12 @@ pub(crate) fn run(args: &Args) -> Result<()> {
             // Saved IMFs and the other methods have no one sift to show, so what their earlier IMFs leave is sifted.
             let is_plain =
                 saved.is_none() && emd.clone().method(Method::Emd).causal(false).settings() == emd.settings();
-            let all = if is_plain { Vec::new() } else { source.modes(&recording, saved, &emd)? };
+            let needs_imfs = !is_plain || which.band.is_some();
+            let all = if needs_imfs { source.modes(&recording, saved, &emd)? } else { Vec::new() };
+            let imf = which.imf(&all, &FrequencyUnit::new(recording.time(), which.per)?)?;
             let signals = if is_plain { Signals::from(&recording) } else { Signals::from(&all) };
             let drawn = progress::show("sifting", &emd, |emd| {
-                let sift = Sift::new(emd).imf(which.imf - 1).sift(which.sift - 1).cubic(which.cubic);
+                let sift = Sift::new(emd).imf(imf).sift(which.sift - 1).cubic(which.cubic);
                 figure.render(emd_plot::envelopes(signals, sift))
             });
             drawn.map(plot::warn)

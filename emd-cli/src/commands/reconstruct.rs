@@ -1,16 +1,16 @@
 //! `emd reconstruct`.
 
-use std::{ops::Range, path::PathBuf, str::FromStr};
+use std::{path::PathBuf, str::FromStr};
 
 use anyhow::{Context, Result};
-use emd_core::{Feature, Features};
+use emd_core::{Feature, Features, Role};
 use emd_io::{
     FrequencyUnit, Modes, Per,
     write::{Column, Format},
 };
 
 use crate::{
-    analysis::ImfInput,
+    analysis::{Band, ImfInput},
     failure::usage,
     message::{self, count, quoted},
     options::choice,
@@ -22,32 +22,41 @@ Examples:
   emd reconstruct signal.csv --drop residue -o detrended.csv
   emd reconstruct signal.csv --drop 1,2 -o smooth.csv
   emd reconstruct imfs.csv --keep 3-5 -o band.csv
+  emd reconstruct eeg.edf --method auto --band 8:13 -o alpha.csv
+  emd reconstruct noisy.csv --method auto --keep ridge -o rhythms.csv
   emd reconstruct imfs.csv --keep 6-,residue -o trend.csv
   emd reconstruct prices.csv --group-by sample_entropy -o groups.csv";
 
 /// Sum chosen IMFs, drop some, or group them into fast, slow and trend
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES, group = clap::ArgGroup::new("choice").required(true))]
+#[command(after_help = EXAMPLES, group = clap::ArgGroup::new("choice").required(true).multiple(true))]
 pub(crate) struct Args {
-    /// Sum these: IMFs from 1, ranges such as 3-5 or 6- (to the last IMF), and `residue`
+    /// Sum these: IMFs from 1, ranges such as 3-5 or 6- (to the last IMF), `residue`, and the roles `ridge`
+    /// and `background`
     #[arg(long, value_name = "LIST", value_delimiter = ',', group = "choice")]
     keep: Vec<Part>,
 
     /// Sum all but these
-    #[arg(long, value_name = "LIST", value_delimiter = ',', group = "choice")]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', group = "choice", conflicts_with = "keep")]
     drop: Vec<Part>,
+
+    /// Sum only the IMFs whose mean frequency is in this range; it narrows --keep or --drop
+    #[arg(long, value_name = "LOW:HIGH", group = "choice")]
+    band: Option<Band>,
 
     /// Give each channel three sums: the IMFs on either side of a value of this feature, and the residue
     #[arg(long, value_name = "FEATURE", group = "choice", ignore_case = true)]
+    #[arg(conflicts_with_all = ["keep", "drop", "band"])]
     #[arg(value_parser = choice::<Feature>(Feature::NAMES))]
     group_by: Option<Feature>,
 
     /// That value [default: the one that parts each channel's IMFs best]
-    #[arg(long, value_name = "X", allow_negative_numbers = true, conflicts_with_all = ["keep", "drop"])]
+    #[arg(long, value_name = "X", allow_negative_numbers = true, conflicts_with_all = ["keep", "drop", "band"])]
     split: Option<f64>,
 
-    /// The unit of time in a split by period or frequency [default: the time column's; for dates, seconds]
-    #[arg(long, value_name = "UNIT", ignore_case = true, conflicts_with_all = ["keep", "drop"])]
+    /// The unit of time in a band, or in a split by period or frequency [default: the time column's; for dates,
+    /// seconds]
+    #[arg(long, value_name = "UNIT", ignore_case = true)]
     #[arg(value_parser = choice::<Per>(Per::NAMES))]
     per: Option<Per>,
 
@@ -64,12 +73,16 @@ enum Part {
     /// The first and the last IMF, counted from 1.
     Imfs(usize, Option<usize>),
     Residue,
+    Role(Role),
 }
 
 impl FromStr for Part {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
+        if let Ok(role) = text.trim().parse() {
+            return Ok(Self::Role(role));
+        }
         let number = |text: &str| text.trim().parse().ok().filter(|&number| number > 0);
         let part = match text.split_once('-').unwrap_or((text, text)) {
             _ if text.trim().eq_ignore_ascii_case("residue") => Some(Self::Residue),
@@ -78,15 +91,16 @@ impl FromStr for Part {
                 number(first).zip(number(last)).filter(|(a, b)| a <= b).map(|(a, b)| Self::Imfs(a, Some(b)))
             }
         };
-        part.ok_or("give an IMF's number from 1, a rising range such as 3-5 or 6-, or `residue`")
+        part.ok_or("give an IMF's number from 1, a rising range such as 3-5 or 6-, `residue`, `ridge` or `background`")
     }
 }
 
 impl Part {
-    fn rows(self, modes: &Modes) -> Result<Range<usize>> {
+    fn rows(self, modes: &Modes) -> Result<Vec<usize>> {
         let imfs = modes.decomposition().imf_count();
         match self {
-            Self::Residue => Ok(imfs..imfs + 1),
+            Self::Residue => Ok(vec![imfs]),
+            Self::Role(role) => with_role(modes, role),
             Self::Imfs(_, Some(last)) if last > imfs => Err(usage(format!(
                 "there is no IMF {last}, as {} has {}; a range such as 3- ends at the last",
                 quoted(modes.channel().name()),
@@ -95,14 +109,31 @@ impl Part {
             Self::Imfs(first, None) if first > imfs => {
                 let name = quoted(modes.channel().name());
                 message::warn(format_args!("{first}- names no IMF of {name}, which has {imfs}"));
-                Ok(0..0)
+                Ok(Vec::new())
             }
-            Self::Imfs(first, last) => Ok(first - 1..last.unwrap_or(imfs)),
+            Self::Imfs(first, last) => Ok((first - 1..last.unwrap_or(imfs)).collect()),
         }
     }
 }
 
+fn with_role(modes: &Modes, role: Role) -> Result<Vec<usize>> {
+    let (own, name) = (modes.decomposition(), quoted(modes.channel().name()));
+    if own.roles().is_empty() && own.imfs().iter().any(|&value| value != 0.0) {
+        return Err(usage(format!(
+            "the IMFs of {name} have no roles, so none is `{role}`: decompose the signal here, with --method auto"
+        )));
+    }
+    let imfs: Vec<_> = (0..own.roles().len()).filter(|&imf| own.roles()[imf] == role).collect();
+    if imfs.is_empty() {
+        message::warn(format_args!("no IMF of {name} has the role `{role}`"));
+    }
+    Ok(imfs)
+}
+
 pub(crate) fn run(args: &Args) -> Result<()> {
+    if args.per.is_some() && args.band.is_none() && args.group_by.is_none() {
+        return Err(usage("--per is the unit of --band or of --split, and cannot be used with --keep or --drop alone"));
+    }
     let emd = args.source.sifting.emd(&[])?;
     let format = Format::of(args.output.as_deref())?;
     let mut out = args.source.output(args.output.as_deref())?;
@@ -112,7 +143,7 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     let unit = FrequencyUnit::new(recording.time(), args.per)?;
     let sums = all.iter().map(|modes| match args.group_by {
         Some(feature) => groups(modes, feature, args.split, &unit),
-        None => Ok(vec![(modes.channel().name().to_owned(), chosen_sum(args, modes)?)]),
+        None => Ok(vec![(modes.channel().name().to_owned(), chosen_sum(args, modes, &unit)?)]),
     });
     let sums = sums.collect::<Result<Vec<_>>>()?;
     let mut columns = Vec::new();
@@ -125,10 +156,13 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     Ok(out.commit()?)
 }
 
-fn chosen_sum(args: &Args, modes: &Modes) -> Result<Vec<f64>> {
-    let named = args.keep.iter().chain(&args.drop).map(|part| part.rows(modes)).collect::<Result<Vec<_>>>()?;
-    let (rows, own) = (named.into_iter().flatten(), modes.decomposition());
-    Ok(if args.drop.is_empty() { own.sum_of(rows) } else { own.sum_without(rows) }?.to_vec())
+fn chosen_sum(args: &Args, modes: &Modes, unit: &FrequencyUnit) -> Result<Vec<f64>> {
+    let named = args.keep.iter().chain(&args.drop).map(|part| part.rows(modes)).collect::<Result<Vec<_>>>()?.concat();
+    let (own, keeps) = (modes.decomposition(), !args.keep.is_empty());
+    let band = args.band.map(|band| band.imfs(modes, unit)).transpose()?;
+    // The residue has no frequency, and joins a band only if it is asked for.
+    let in_band = |row: &usize| band.as_ref().is_none_or(|band| band.contains(row) || keeps && *row == own.imf_count());
+    Ok(own.sum_of((0..=own.imf_count()).filter(|row| named.contains(row) == keeps).filter(in_band))?.to_vec())
 }
 
 /// The name and the sum of each group. It says which IMFs went where.

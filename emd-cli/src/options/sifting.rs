@@ -88,7 +88,7 @@ sifting_options! {
     #[arg(value_parser = choice::<Method>(Method::NAMES))]
     method: Method,
 
-    /// Give all channels one plan, so that IMF k means the same in each; for auto and vmd
+    /// Give all channels and files one plan, so that IMF k means the same in each; for auto and vmd
     #[arg(long, value_name = "true|false", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
     #[arg(hide_possible_values = true, help_heading = METHOD)]
     joint: bool,
@@ -186,6 +186,15 @@ impl SiftingOptions {
     /// It warns of each flag that the chosen method ignores, except those that the command itself
     /// `uses`, which are named like their setters.
     pub(crate) fn emd(&self, uses: &[&str]) -> Result<Emd> {
+        let emd = self.checked()?;
+        for (_, reason) in emd.unused_with_reasons().iter().filter(|(name, _)| !uses.contains(name)) {
+            message::warn(message::with_flags(reason));
+        }
+        Ok(emd)
+    }
+
+    /// The same without the warnings.
+    pub(super) fn checked(&self) -> Result<Emd> {
         let mut emd = self.given();
         emd.clone().threads(self.threads.unwrap_or(1)).validate()?;
         if let Some(threads) = self.threads {
@@ -194,9 +203,6 @@ impl SiftingOptions {
             if rayon::ThreadPoolBuilder::new().num_threads(threads).build_global().is_err() {
                 emd = emd.threads(threads);
             }
-        }
-        for (_, reason) in emd.unused_with_reasons().iter().filter(|(name, _)| !uses.contains(name)) {
-            message::warn(message::with_flags(reason));
         }
         Ok(emd)
     }

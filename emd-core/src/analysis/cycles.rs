@@ -5,16 +5,22 @@ use std::ops::Range;
 
 use ndarray::{Array1, ArrayView1};
 
+use super::harmonics::{self, Harmonics, read_cycle};
 use crate::analysis::hilbert::{Demodulator, Hilbert, Oscillation, runs_between_gaps};
 use crate::decomposition::Decomposition;
 use crate::error::{Error, Result};
 use crate::kernel::Clock;
 use crate::measure::{count_extrema, peak, unit_scale};
+use crate::message::{Message, switch};
+use crate::say;
 
 /// The steps of phase in a wave shape.
 const PHASE_STEPS: usize = 48;
 /// How far the phase at each end of a well-formed cycle may be from that of a rising zero crossing.
 const PHASE_SLACK: f64 = PI / 12.0;
+
+/// Harmonics of this share of a wave's amplitude move its rise share by up to 0.06.
+const NOTABLE_HARMONICS: f64 = 0.1;
 
 /// One cycle of an IMF, from a rising zero crossing to the next.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -113,6 +119,8 @@ pub struct Cycles {
     imf: usize,
     cycles: Vec<Cycle>,
     waveform: Option<Waveform>,
+    harmonic_share: f64,
+    has_harmonics: bool,
 }
 
 impl Cycles {
@@ -132,6 +140,32 @@ impl Cycles {
     #[must_use]
     pub fn waveform(&self) -> Option<&Waveform> {
         self.waveform.as_ref()
+    }
+
+    /// The amplitude of the IMF's harmonics in faster IMFs, over its own. Finding any takes 8 well-formed cycles.
+    #[must_use]
+    pub fn harmonic_share(&self) -> f64 {
+        self.harmonic_share
+    }
+
+    /// Whether the shapes include those harmonics.
+    #[must_use]
+    pub fn has_harmonics(&self) -> bool {
+        self.has_harmonics
+    }
+
+    /// A clause about the IMF, if its shapes leave out harmonics that would change them.
+    #[must_use]
+    pub fn warning(&self) -> Option<Message> {
+        let percent = 100.0 * self.harmonic_share;
+        (!self.has_harmonics && self.harmonic_share > NOTABLE_HARMONICS).then(|| {
+            say!(
+                "faster IMFs hold harmonics of {percent:.0}% of its amplitude, so its shape is nearer to a sinusoid \
+                 than the wave's; ",
+                switch("harmonics"),
+                " includes them"
+            )
+        })
     }
 }
 
@@ -153,6 +187,16 @@ impl Hilbert {
     /// # Ok::<(), emd_core::Error>(())
     /// ```
     pub fn cycles(&self, modes: &Decomposition, imf: usize) -> Result<Cycles> {
+        self.find_cycles(modes, imf, false)
+    }
+
+    /// The same cycles, but their amplitudes, shares and mean values are those of the IMF plus its harmonics: the
+    /// parts of faster IMFs that keep step with it.
+    pub fn cycles_with_harmonics(&self, modes: &Decomposition, imf: usize) -> Result<Cycles> {
+        self.find_cycles(modes, imf, true)
+    }
+
+    fn find_cycles(&self, modes: &Decomposition, imf: usize, has_harmonics: bool) -> Result<Cycles> {
         let demodulator = Demodulator::new(self, modes, 0)?;
         if imf >= modes.imf_count() {
             return Err(Error::option("imf", format!("there are only {} IMFs", modes.imf_count())));
@@ -164,18 +208,41 @@ impl Hilbert {
         let wave = Wave { values: &values, clock: Clock::new(times, 0), found: demodulator.whole(imf)? };
         let rate = modes.rate().unwrap_or(1.0);
 
-        let (mut cycles, mut means) = (Vec::new(), PhaseMeans::default());
+        let faster = (modes.sum_of(0..imf)? * scale).to_vec();
+        let read = |row: &[f64], cycle: &Cycle, samples| {
+            read_cycle(row, |i| wave.clock.time(i), samples, cycle.start, cycle.duration)
+        };
+
+        let (mut found, mut means, mut harmonics) = (Vec::new(), PhaseMeans::default(), Harmonics::new());
         for run in runs_between_gaps(&values, times) {
             for ends in wave.rising_crossings(run).windows(2) {
-                let (cycle, first_phase) = wave.cycle(ends[0], ends[1]);
+                let ((cycle, first_phase), samples) = (wave.cycle(ends[0], ends[1]), ends[0].before..=ends[1].after);
                 if cycle.well_formed {
                     means.add(&wave, ends[0].before, first_phase);
+                    if imf > 0 {
+                        let length = ends[1].after - ends[0].after;
+                        harmonics.add(&read(&faster, &cycle, samples.clone()), cycle.amplitude, length);
+                    }
                 }
-                let (start, duration) = (cycle.start / rate, cycle.duration / rate);
-                cycles.push(Cycle { start, duration, amplitude: cycle.amplitude / scale, ..cycle });
+                found.push((cycle, samples));
             }
         }
-        Ok(Cycles { imf, cycles, waveform: means.finish() })
+        let (mut waveform, harmonic_share) = (means.finish(), harmonics.share());
+        if has_harmonics && harmonic_share > 0.0 {
+            for (cycle, samples) in &mut found {
+                let mut whole = read(&values, cycle, samples.clone());
+                harmonics.restore(&read(&faster, cycle, samples.clone()), &mut whole);
+                [cycle.amplitude, cycle.rise_share, cycle.crest_share] = harmonics::shape(&whole);
+            }
+            if let Some(shape) = &mut waveform {
+                shape.values += &shape.positions.mapv(|position| harmonics.mean_at(position) / scale);
+            }
+        }
+        let in_units = |(cycle, _): (Cycle, _)| {
+            let (start, duration) = (cycle.start / rate, cycle.duration / rate);
+            Cycle { start, duration, amplitude: cycle.amplitude / scale, ..cycle }
+        };
+        Ok(Cycles { imf, cycles: found.into_iter().map(in_units).collect(), waveform, harmonic_share, has_harmonics })
     }
 }
 

@@ -22,7 +22,7 @@ impl Fourier {
         Self(Mutex::new(FftPlannerScalar::new()))
     }
 
-    fn forward(&self, values: &mut [Complex64]) {
+    pub(super) fn forward(&self, values: &mut [Complex64]) {
         let mut planner = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let plan = planner.plan_fft_forward(values.len());
         drop(planner);

@@ -3,16 +3,19 @@
 mod cycles;
 mod features;
 pub(crate) mod fourier;
+mod harmonics;
 pub(crate) mod hilbert;
 mod noise;
 mod resift;
 mod sums;
+mod trend;
 
 pub use cycles::{Cycle, Cycles, Waveform};
 pub use features::{Feature, Features, ImfFeatures};
 pub use hilbert::{Bins, Hilbert, HoloHilbert, Holospectrum, Instantaneous, Spectrum, Transform, Weight};
 pub use noise::{Denoise, Denoised, ImfSignificance, Null, Significance};
 pub use sums::Groups;
+pub use trend::{Trend, TrendFit};
 
 /// The value that has this share of the values, from 0 to below 1, before it in rising order.
 fn quantile(mut values: Vec<f64>, share: f64) -> Option<f64> {

@@ -74,11 +74,11 @@ impl Emd {
         let (count, samples) = (channels.len(), channels.iter().map(Series::len).max().unwrap_or(0));
         let recipe = Recipe::of(self, count, samples);
         self.prepare(&recipe, &mut channels)?;
-        let job = |channel, threads| Job {
+        let job = |channel: usize, threads| Job {
             emd: self,
             rules,
             series: &channels[channel],
-            channel,
+            channel: self.places.get(channel).copied().unwrap_or(channel),
             threads,
             keeps_room: false,
             noise: None,

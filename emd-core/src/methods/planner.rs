@@ -1,7 +1,8 @@
 //! One plan for signals that share no time axis, such as epochs and files.
 
-use super::auto;
+use super::{auto, vmd};
 use crate::error::{Result, check_enough};
+use crate::gaps::GappedSignal;
 use crate::options::Method;
 use crate::settings::Emd;
 use crate::signal::{Series, Signal};
@@ -36,6 +37,7 @@ pub struct Planner {
 #[derive(Debug)]
 enum Evidence {
     Auto(auto::SteadyPlanner),
+    Vmd(vmd::PooledSpectrum),
 }
 
 impl Emd {
@@ -45,6 +47,7 @@ impl Emd {
         emd.settings.joint = None;
         emd.validate()?;
         let evidence = match emd.settings.method() {
+            Method::Vmd => Evidence::Vmd(vmd::PooledSpectrum::default()),
             Method::Auto => Evidence::Auto(auto::SteadyPlanner::default()),
             _ => return Err(emd.settings.no_plan()),
         };
@@ -60,9 +63,15 @@ impl Planner {
         self.emd.advance(0)?;
         match &mut self.evidence {
             Evidence::Auto(planner) => planner.add(&self.emd, &series)?,
+            Evidence::Vmd(spectrum) => spectrum.add(&series)?,
         }
         self.signals += 1;
         Ok(())
+    }
+
+    /// The same for the samples that are present. An error counts them by their rows.
+    pub fn add_gapped(&mut self, signal: &GappedSignal) -> Result<()> {
+        self.add(signal.signal()).map_err(|error| signal.explained(error, &self.emd.settings))
     }
 
     /// The settings that apply the plan.
@@ -70,6 +79,7 @@ impl Planner {
         check_enough("signals for a plan", 1, self.signals)?;
         match self.evidence {
             Evidence::Auto(planner) => planner.finish(self.emd),
+            Evidence::Vmd(spectrum) => spectrum.plan(self.emd),
         }
     }
 }

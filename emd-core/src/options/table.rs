@@ -5,7 +5,7 @@ use std::fmt::Display;
 use super::{Ends, Envelope, Extrema, Method, Setting, Stop, Value};
 use crate::error::{Error, Result};
 use crate::interpolant::Knots;
-use crate::message::{Message, option, setting, switch};
+use crate::message::{Hint, Message, option, setting, switch};
 use crate::say;
 
 /// Hands the table of options to a macro. An entry is
@@ -278,6 +278,13 @@ impl Settings {
     /// Whether they need them in a whole run. The plan of the method auto spans the gaps of each.
     pub(crate) fn needs_same_times(&self) -> bool {
         self.joins_channels() && !matches!(self.method(), Method::Auto)
+    }
+
+    /// The setting that joins them, for a message to name.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn joining(&self) -> Hint {
+        if self.method() == Method::Memd { setting("method", self.method()) } else { switch("joint") }
     }
 
     /// Whether the method needs evenly spaced samples without gaps.

@@ -7,7 +7,7 @@ use emd_core::{Signal, Track, WalkForward, Warning, Windows};
 use super::{LiveTable, Placing};
 use crate::{
     error::Result,
-    message::{Message, setting},
+    message::Message,
     modes::explained,
     recording::TimeKind,
     walk,
@@ -21,7 +21,7 @@ const LONGEST_GAP: usize = 1 << 20;
 pub struct LiveWindows {
     walk: WalkForward,
     window: usize,
-    imfs: usize,
+    row_names: Vec<String>,
     lags: usize,
     /// Whether the channels are decomposed together, and so need the same rows.
     joint: bool,
@@ -65,7 +65,7 @@ impl LiveTable {
         Ok(LiveWindows {
             walk: walk.clone(),
             window: walk.window_length(),
-            imfs: walk.options().imfs(),
+            row_names: walk.row_names(),
             lags: walk.lag_count(),
             joint: walk.options().joins_channels(),
             clock: Clock {
@@ -85,7 +85,7 @@ impl LiveTable {
 impl LiveWindows {
     /// The name of each cell of a row.
     pub fn names(&self) -> impl Iterator<Item = String> {
-        self.channels.iter().flat_map(|channel| walk::lag_names(&channel.name, self.imfs, self.lags))
+        self.channels.iter().flat_map(|channel| walk::lag_names(&channel.name, &self.row_names, self.lags))
     }
 
     /// Takes the row that the table gave last.
@@ -128,7 +128,7 @@ impl LiveWindows {
         let results = self.walk.decompose_tracks(&tracks);
         let results =
             results.map_err(|error| explained(error, self.walk.options(), |channel| &self.channels[channel].name))?;
-        let (start, size) = (cells.len(), (self.imfs + 1) * self.lags);
+        let (start, size) = (cells.len(), self.row_names.len() * self.lags);
         let width = size * self.channels.len();
         cells.resize(start + rows * width, f64::NAN);
         for (number, (channel, windows)) in self.channels.iter_mut().zip(&results).enumerate() {
@@ -156,7 +156,7 @@ impl LiveWindows {
             if *missing > 0 {
                 let fate = match self.joint {
                     true => say!(
-                        setting("method", self.walk.options().method()),
+                        self.walk.options().joining(),
                         " leaves out each row in which a channel is missing"
                     ),
                     false => say!("left out, and empty in the output"),

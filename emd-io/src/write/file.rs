@@ -196,7 +196,7 @@ fn regular_file(path: Option<&Path>, standard: fn() -> io::Result<Handle>) -> Op
 }
 
 /// The absolute path that writing to `path` would create or replace, through any links.
-fn resolve(path: &Path) -> io::Result<PathBuf> {
+pub(super) fn resolve(path: &Path) -> io::Result<PathBuf> {
     let is_folder = path.to_string_lossy().ends_with(std::path::is_separator);
     let mut path = std::path::absolute(path)?;
     for _ in 0..40 {

@@ -3,6 +3,7 @@
 pub mod csv;
 mod file;
 pub mod npy;
+mod reserved;
 
 use std::{
     io::{self, Write},
@@ -19,6 +20,8 @@ use crate::{
 
 pub use crate::column::Column;
 pub use file::{OutputFile, discard_unfinished};
+#[doc(hidden)]
+pub use reserved::Reserved;
 
 /// How numbers are written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -117,7 +117,8 @@ impl Rhythm<'_> {
         let points: Vec<Point> = shape.positions().iter().copied().zip(shape.values().iter().copied()).collect();
         let (low, high) = points.iter().map(|point| (point.1, point.1)).reduce(union).unwrap_or_default();
         let y_axis = |height| Axis::symmetric(high.max(-low), height).titled(&self.value());
-        let panel = framed(canvas, area, style::MEAN_SHAPE, shares(style::TIME_IN_CYCLES), y_axis);
+        let name = if self.found.has_harmonics() { style::WITH_HARMONICS } else { style::MEAN_SHAPE };
+        let panel = framed(canvas, area, name, shares(style::TIME_IN_CYCLES), y_axis);
         let sinusoid = shape.phases().into_iter().map(|phase| (phase / TAU, high.midpoint(-low) * phase.sin()));
         panel.line(canvas, &sinusoid.collect::<Vec<_>>(), SINUSOID);
         panel.line(canvas, &points, MEAN);

@@ -91,13 +91,15 @@ impl Drawing for Modulations<'_> {
         let sums = values.sum_axis(ndarray::Axis(0)).to_vec();
         heat_map::profile(canvas, side, &y_axis, &sums, style::ALL_CARRIERS, &energy);
 
-        let Some((carrier, modulation)) = self.spectrum.peak() else {
+        if values.iter().all(|&value| value == 0.0) {
             let middle = Rect { left: map.centre().0, top: map.centre().1, ..map };
             return heat_map::say_why_empty(canvas, middle, "No modulation");
-        };
-        let size = self.subject.frequency_unit.size;
-        let [carrier, modulation] = [carrier, modulation].map(|frequency| axis::quantity(frequency * size, unit));
-        for (line, text) in [format!("Peak: {modulation}"), format!("on {carrier}")].iter().enumerate() {
+        }
+        let show = |frequency: f64| axis::quantity(frequency * self.subject.frequency_unit.size, unit);
+        let lines = self.spectrum.peak().map_or(vec![style::NO_PEAK.to_owned()], |(carrier, modulation)| {
+            vec![format!("Peak: {}", show(modulation)), format!("on {}", show(carrier))]
+        });
+        for (line, text) in lines.iter().enumerate() {
             let at = (side.centre().0, top - ABOVE + 9.0 + line as f64 * (font::TICK + 3.0));
             canvas.text(Text::new(text, at, Align::Middle).size(font::TICK).colour(GREY).within(side.width()));
         }

@@ -7,9 +7,10 @@ use std::fmt;
 use std::ops::Range;
 use std::str::FromStr;
 
+use ndarray::Array2;
 use rayon::prelude::*;
 
-use crate::analysis::hilbert::{Demodulator, Detail, Hilbert, Oscillation, runs_between_gaps};
+use crate::analysis::hilbert::{Demodulator, Detail, Hilbert, Oscillation, Transform, runs_between_gaps};
 use crate::decomposition::Decomposition;
 use crate::error::{Error, Result};
 use crate::kernel::Clock;
@@ -224,7 +225,7 @@ impl Features {
                 for &feature in self.chosen().iter().filter(|_| !range.is_empty()) {
                     let value = match feature {
                         Feature::EnergyShare => Some(whole.share(&rows[imf][range.clone()])),
-                        Feature::Rms => Some((energy(&own.values, 1.0, 0.0) / range.len() as f64).sqrt() / own.scale),
+                        Feature::Rms => Some(own.rms()),
                         Feature::MeanPeriod => mean_period(rows[imf], times, &unbroken[imf], range)
                             .map(|period| period / modes.rate().unwrap_or(1.0)),
                         Feature::MeanFrequency => frequency.map(|(mean, _)| mean),
@@ -241,6 +242,30 @@ impl Features {
             (0..imfs).into_par_iter().map(of_imf).collect::<Vec<_>>()
         };
         self.hilbert.threads.install(|| windows.par_iter().enumerate().flat_map_iter(in_window).collect())?
+    }
+
+    /// The features of the signal itself, which is the sum of the rows: one row for each window, with the IMF 0.
+    ///
+    /// Its period and frequencies are those about its mean, and the mean frequency is its spectrum's centroid.
+    pub fn measure_signal_in(&self, modes: &Decomposition, windows: &[Range<usize>]) -> Result<Vec<ImfFeatures>> {
+        let signal = modes.sum_without([])?.to_vec();
+        let scale = unit_scale(peak(&signal));
+        let level = mean(&signal, scale) / scale;
+        let rows = Array2::from_shape_fn((2, signal.len()), |(row, i)| if row == 0 { signal[i] - level } else { 0.0 });
+        let whole = Decomposition::from_rows(rows)?;
+        let whole = match modes.times() {
+            Some(times) => whole.with_times(times),
+            None => whole.with_rate(modes.rate().unwrap_or(1.0)),
+        }?;
+        // Dividing by an envelope suits only a single oscillation.
+        let settings = Self { hilbert: self.hilbert.clone().transform(Transform::Analytic), ..self.clone() };
+        let mut found = settings.measure_in(&whole, windows)?;
+        for row in &mut found {
+            if let Some(rms) = &mut row.values[Feature::Rms as usize] {
+                *rms = Excerpt::new(&signal[row.samples.clone()]).rms();
+            }
+        }
+        Ok(found)
     }
 
     fn chosen(&self) -> &[Feature] {
@@ -302,6 +327,10 @@ impl Excerpt {
         let values: Vec<f64> = values.iter().map(|value| value * scale).collect();
         let mean = if values.is_empty() { 0.0 } else { mean(&values, 1.0) };
         Self { squares: energy(&values, 1.0, mean), values, scale, mean }
+    }
+
+    fn rms(&self) -> f64 {
+        (energy(&self.values, 1.0, 0.0) / self.values.len() as f64).sqrt() / self.scale
     }
 
     fn kurtosis(&self) -> f64 {

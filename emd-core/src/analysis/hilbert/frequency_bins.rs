@@ -24,6 +24,10 @@ impl FrequencyBins {
         self.edges.len() - 1
     }
 
+    pub(super) fn range(&self) -> std::ops::RangeInclusive<f64> {
+        self.edges[0]..=self.edges[self.len()]
+    }
+
     pub(super) fn centres(&self) -> Array1<f64> {
         let centre = |edges: &[f64]| match self.spacing {
             Bins::Log => edges[0].sqrt() * edges[1].sqrt(),

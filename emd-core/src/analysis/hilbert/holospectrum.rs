@@ -4,12 +4,13 @@ use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis};
 
 use super::demodulator::{Demodulator, Detail, Part, stride};
 use super::frequency_bins::{BinFinder, FrequencyBins};
+use super::modulation::{self, Modulation};
 use super::phase::Oscillation;
 use super::settings::{Bins, Hilbert, Transform};
 use crate::analysis::resift::plain;
 use crate::decomposition::Decomposition;
 use crate::error::{Error, Result, check_result};
-use crate::measure::peak;
+use crate::measure::{energy, peak};
 use crate::memory::check_fits;
 use crate::settings::Emd;
 use crate::signal::Signal;
@@ -19,6 +20,8 @@ const POINTS_IN_RECORD: usize = 256;
 /// The second layer is sifted so many IMFs at a time. That bounds its memory, and lets the rate fall as it slows.
 const IMFS_IN_BATCH: usize = 3;
 const MOST_BATCHES: usize = 20;
+/// A swing of less than this share of the strongest IMF's amplitude may be what sifting has left of that IMF.
+const MIN_PEAK_SHARE: f64 = 0.005;
 
 /// Settings for a [`Holospectrum`]. They are checked when they are used.
 ///
@@ -151,6 +154,10 @@ impl HoloHilbert {
                     reason,
                 });
             }
+            let strength = (energy(&found.amplitude, 1.0, 0.0) / found.amplitude.len() as f64).sqrt();
+            let sampling = (demodulator.rate / part.stride as f64, demodulator.times);
+            let modulation = modulation::deepest(&found.amplitude, &found.frequency, sampling, &modulations.range())
+                .filter(|own| carriers.range().contains(&own.carrier));
             let Oscillation { amplitude: mut rest, frequency: mut carrier, .. } = found;
             let (mut rate, mut rows) = (demodulator.rate / part.stride as f64, vec![Vec::new(); carriers.len()]);
             // With a stride the carrier has 16 points a cycle, and its envelope needs no more than 4.
@@ -172,17 +179,21 @@ impl HoloHilbert {
                     .map_or(1, |imf| stride(imf, 2, rest.len() / POINTS_IN_RECORD));
                 rest = batch.residue().to_vec();
             }
-            Ok(rows)
+            Ok((rows, modulation, strength))
         };
-        let mut cells = vec![0.0; grid];
-        demodulator.each_part(Detail { crests_only: true, ..detail(&first, samples) }, of_carrier, |_, rows| {
+        let (mut cells, mut standing_out, mut strongest) = (vec![0.0; grid], Vec::new(), 0.0_f64);
+        demodulator.each_part(Detail { crests_only: true, ..detail(&first, samples) }, of_carrier, |_, (rows, modulation, strength)| {
+            standing_out.extend(modulation);
+            strongest = strongest.max(strength);
             for (cells, row) in cells.chunks_mut(modulations.len()).zip(rows) {
                 cells.iter_mut().zip(row).for_each(|(cell, energy)| *cell += energy);
             }
         })?;
         check_result(&cells)?;
         let values = Array2::from_shape_vec((carriers.len(), modulations.len()), cells).expect("a value a cell");
-        Ok(Holospectrum { values, carriers, modulations })
+        standing_out.retain(|own| own.depth > MIN_PEAK_SHARE * strongest);
+        let peak = standing_out.into_iter().max_by(|a, b| a.depth.total_cmp(&b.depth));
+        Ok(Holospectrum { values, carriers, modulations, peak })
     }
 
     /// The holospectra of several channels, all on the grid of the one with the most samples.
@@ -267,6 +278,7 @@ pub struct Holospectrum {
     values: Array2<f64>,
     carriers: FrequencyBins,
     modulations: FrequencyBins,
+    peak: Option<Modulation>,
 }
 
 impl Holospectrum {
@@ -276,12 +288,14 @@ impl Holospectrum {
         self.values.view()
     }
 
-    /// The carrier and the modulation of the strongest cell, unless all are empty.
+    /// The carrier and the frequency of the deepest modulation within the grid, unless none stands out from the
+    /// swings at the frequencies around it.
+    ///
+    /// It is read from the spectrum of each IMF's amplitude, and so does not depend on the bins. The carrier is that
+    /// IMF's mean frequency. Both are rounded to the digits that the record supports, at least three.
     #[must_use]
     pub fn peak(&self) -> Option<(f64, f64)> {
-        let occupied = self.values.indexed_iter().filter(|cell| *cell.1 > 0.0);
-        let ((row, column), _) = occupied.max_by(|a, b| a.1.total_cmp(b.1))?;
-        Some((self.carriers()[row], self.modulations()[column]))
+        self.peak.map(|peak| (peak.carrier, peak.frequency))
     }
 
     /// The centre of each carrier bin; for logarithmic bins, the geometric mean of its edges.

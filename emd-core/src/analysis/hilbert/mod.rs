@@ -7,6 +7,7 @@ mod demodulator;
 mod frequency_bins;
 mod holospectrum;
 mod instantaneous;
+mod modulation;
 mod phase;
 mod settings;
 mod spectrum;

@@ -135,14 +135,14 @@ impl Denoise {
         }
         let longest = channels.iter().map(|channel| channel.rows().len()).max().unwrap_or(0);
         let at_once = settings.thread_count().min(self.rounds)
-            * if settings.settings.method() == Method::Memd { channels.len() } else { 1 };
+            * if settings.settings.joins_channels() { channels.len() } else { 1 };
         check_fits((longest * at_once) as f64, "use fewer threads")?;
         settings.plan(channels.len() * self.rounds);
         let mut all = Vec::new();
         for alike in channels.chunk_by(|a, b| a.is_sampled_like(b)) {
             check_enough("samples to tell noise from", LEAST_SAMPLES, alike[0].samples())
                 .map_err(|error| if channels.len() > 1 { error.in_channel(all.len()) } else { error })?;
-            let together = if settings.settings.method() == Method::Memd { alike.len() } else { 1 };
+            let together = if settings.settings.joins_channels() { alike.len() } else { 1 };
             settings.install(|| {
                 let energies = calibrate(&settings.unmonitored(), alike[0], together)?;
                 alike

@@ -11,7 +11,6 @@ use crate::decomposition::Decomposition;
 use crate::error::{Error, Result, check_enough};
 use crate::measure::{add_scaled, energy, peak, unit_scale};
 use crate::noise;
-use crate::options::Method;
 use crate::settings::{Emd, setters};
 use crate::spelling::spellings;
 
@@ -161,7 +160,7 @@ impl Significance {
     }
 
     /// Tests the result of [`Emd::decompose_channels`]. Channels sampled at the same times share
-    /// their records of white noise, and for multivariate EMD a record has as many channels as the signal.
+    /// their records of white noise, and if they were decomposed together, a record has as many channels as the signal.
     pub fn test_channels<'a>(
         &self,
         settings: &Emd,
@@ -170,7 +169,7 @@ impl Significance {
         let channels: Vec<_> = channels.into_iter().collect();
         self.validate()?;
         settings.validate()?;
-        let joint = settings.settings.method() == Method::Memd;
+        let joint = settings.settings.joins_channels();
         let share =
             |a: &&Decomposition, b: &&Decomposition| (joint || self.null == Null::White) && a.is_sampled_like(b);
         settings.plan(channels.chunk_by(share).count() * self.runs);

@@ -1,5 +1,6 @@
-//! Sums of IMFs: of chosen rows, and of the fast and the slow ones.
+//! Sums of IMFs: of chosen rows, of a band, and of the fast and the slow ones.
 
+mod band;
 mod groups;
 mod reconstruct;
 

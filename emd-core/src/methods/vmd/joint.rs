@@ -16,7 +16,7 @@ use crate::methods::check_same_times;
 use crate::signal::Series;
 
 /// Each bin has at least this power, so that it has a gain even where no channel holds anything.
-const MIN_POWER: f64 = 1e-60;
+pub(super) const MIN_POWER: f64 = 1e-60;
 
 pub(in crate::methods) fn decompose_jointly(jobs: &[Job]) -> Result<Vec<Decomposition>> {
     let [first, _, ..] = jobs else { return jobs.iter().map(super::decompose).collect() };
@@ -49,7 +49,7 @@ pub(super) fn standard_powers(series: &Series) -> Vec<f64> {
 }
 
 /// Runs VMD on a spectrum with these powers. It gives the share of each bin that each mode took, fastest first.
-fn fit_gains(job: &Job, powers: &[f64]) -> Result<(Vec<f64>, Fit)> {
+pub(super) fn fit_gains(job: &Job, powers: &[f64]) -> Result<(Vec<f64>, Fit)> {
     let (samples, bins) = (powers.len(), powers.len().next_multiple_of(GROUP));
     let start = Start::new(&job.emd.settings, samples, job.series.sampling.mean_rate(), || powers.to_vec())?;
     let (mut modes, mut rest) = (zeros(start.centres.len() * bins), zeros(bins));

@@ -13,6 +13,7 @@
 mod bands;
 mod cosine;
 mod joint;
+mod pooled;
 mod start;
 mod sweep;
 
@@ -30,6 +31,7 @@ use crate::signal::{Sampling, Series};
 use crate::warning::{self, Warning};
 use cosine::Cosine;
 pub(super) use joint::decompose_jointly;
+pub(super) use pooled::PooledSpectrum;
 use start::Start;
 use sweep::{Block, GROUP, Sums};
 

@@ -1,5 +1,6 @@
 //! Walking forward: a fresh decomposition of the latest samples at every step.
 
+mod again;
 mod track;
 mod windows;
 
@@ -17,6 +18,7 @@ use crate::memory::{check_fits, zeros};
 use crate::options::{Setting, Settings, Value};
 use crate::settings::{Emd, setters};
 use crate::signal::{Series, Signal};
+use again::Again;
 pub use track::Track;
 use windows::Tally;
 pub use windows::Windows;
@@ -50,6 +52,7 @@ pub struct WalkForward {
     window: usize,
     lags: usize,
     hop: usize,
+    again: Again,
     /// The memory and the noise of earlier windows, each with its first channel, oldest first.
     idle: Arc<Mutex<Vec<(usize, Decomposer)>>>,
 }
@@ -60,7 +63,7 @@ impl Emd {
     pub fn walk_forward(&self, window: usize) -> WalkForward {
         let mut emd = self.clone();
         (emd.settings.causal, emd.settings.spread) = (None, None);
-        WalkForward { emd, window, lags: 1, hop: 1, idle: Arc::default() }
+        WalkForward { emd, window, lags: 1, hop: 1, again: Again::default(), idle: Arc::default() }
     }
 }
 
@@ -110,18 +113,25 @@ impl WalkForward {
         } else if self.emd.settings.imfs.is_none() {
             ("imfs", "walking forward needs an exact number of IMFs, so that every window has the same rows".into())
         } else {
-            return self.emd.validate();
+            return self.emd.validate().and_then(|()| self.check_again());
         };
         Err(Error::option(option, reason))
     }
 
-    /// What [`Emd::settings`] gives for each window, and `causal`, `window`, `lags` and `hop`.
+    /// What [`Emd::settings`] gives for each window, and `causal`, `window`, `lags` and `hop`, and those of
+    /// any second decomposition.
     #[must_use]
     pub fn settings(&self) -> Vec<(&'static str, Setting)> {
         let mut all = self.emd.settings();
         all.retain(|(name, _)| *name != "causal");
         all.push(("causal", Setting::Flag(true)));
         all.extend([("window", self.window.show()), ("lags", self.lags.show()), ("hop", self.hop.show())]);
+        if let Some(second) = self.second() {
+            let own: Vec<_> = second.settings().into_iter().filter(|own| all.iter().all(|old| old.0 != own.0)).collect();
+            all.extend(own);
+            all.push(("again", Setting::Text(self.chosen_names())));
+            all.extend([("again_method", self.again.method.show()), ("again_imfs", self.again.imfs.show())]);
+        }
         all
     }
 
@@ -154,7 +164,7 @@ impl WalkForward {
     #[doc(hidden)]
     pub fn decompose_tracks(&self, tracks: &[Track]) -> Result<Vec<Windows>> {
         self.validate()?;
-        let (emd, rows) = (&self.emd, self.emd.settings.imfs() + 1);
+        let (emd, rows) = (&self.emd, self.row_names().len());
         let recipe = Recipe::of(emd, tracks.len(), self.window);
         let together = if emd.settings.joins_channels() { tracks.len().max(1) } else { 1 };
         if let Some(other) =
@@ -217,7 +227,8 @@ impl WalkForward {
 
     fn run(&self, tracks: &[Track], Batch { channels, ends, mut values }: Batch, threads: usize) -> Result<Vec<Tally>> {
         let (first, tracks) = (channels.start, &tracks[channels]);
-        let needs_unit = self.emd.settings.needs_unit_of_time();
+        let second = self.second();
+        let needs_unit = [&self.emd].into_iter().chain(&second).any(|emd| emd.settings.needs_unit_of_time());
         let mut decomposer = self.borrow(first)?;
         let (mut times, mut tallies) = (vec![Vec::new(); tracks.len()], vec![Tally::default(); tracks.len()]);
         for (step, &last) in ends.iter().enumerate() {
@@ -227,11 +238,18 @@ impl WalkForward {
                 tracks.iter().zip(&mut times).map(|(track, times)| track.window(range.clone(), needs_unit, times));
             let mut series = signals.map(Series::new).collect::<Result<Vec<_>>>().map_err(placed)?;
             let results = decomposer.run(&mut series, first, threads).map_err(placed)?;
-            for ((modes, values), tally) in results.iter().zip(&mut values).zip(&mut tallies) {
-                let rows = modes.rows().to_slice().expect("rows are in standard layout").chunks(self.window);
-                let kept = values[step * rows.len() * self.lags..].chunks_mut(self.lags);
+            let parts = match &second {
+                Some(second) => self
+                    .decompose_again(second, results)
+                    .map_err(|error| tracks[0].in_record(error, range.start, &second.settings).in_channel(first))?,
+                None => Vec::new(),
+            };
+            for (channel, ((modes, values), tally)) in results.iter().zip(&mut values).zip(&mut tallies).enumerate() {
+                let size = values.len() / ends.len();
+                let (kept, rows) =
+                    (values[step * size..].chunks_mut(self.lags), self.rows_of(modes, |chosen| &parts[chosen][channel]));
                 kept.zip(rows).for_each(|(kept, row)| kept.copy_from_slice(&row[self.window - self.lags..]));
-                modes.warnings().iter().for_each(|warning| tally.add(warning, 1));
+                tally.add_window([modes].into_iter().chain(parts.iter().map(|own| &own[channel])));
             }
             self.emd.advance(1)?;
         }

@@ -4,6 +4,7 @@ use std::mem::discriminant;
 
 use ndarray::{Array3, ArrayView3};
 
+use crate::decomposition::Decomposition;
 use crate::warning::Warning;
 
 /// The ends of the rows of each window of one channel. [`WalkForward`](super::WalkForward) makes it.
@@ -16,6 +17,7 @@ pub struct Windows {
 
 impl Windows {
     /// The shape is (windows, IMFs + 1, lags). The residue is the last row, and the newest sample the last lag.
+    /// With a second decomposition, the rows are those that [`row_names`](super::WalkForward::row_names) names.
     #[must_use]
     pub fn values(&self) -> ArrayView3<'_, f64> {
         self.values.view()
@@ -49,6 +51,13 @@ impl Tally {
             Some((_, total)) => *total += count,
             None => self.0.push((warning.clone(), count)),
         }
+    }
+
+    /// Counts each kind of warning once, whichever of a window's decompositions give it.
+    pub(super) fn add_window<'a>(&mut self, decompositions: impl Iterator<Item = &'a Decomposition>) {
+        let mut own = Self::default();
+        decompositions.flat_map(Decomposition::warnings).for_each(|warning| own.add(warning, 0));
+        own.0.iter().for_each(|(warning, _)| self.add(warning, 1));
     }
 
     pub(super) fn join(&mut self, later: &Self) {
