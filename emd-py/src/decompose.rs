@@ -1,7 +1,7 @@
 //! Decompositions, which NumPy owns once they are made.
 
 use emd_core::ndarray::{ArrayView1, ArrayView2};
-use emd_core::{Decomposition, GappedSignal, ImfRecord, Setting, Signal, Timeline, Warning};
+use emd_core::{Decomposition, Emd, GappedSignal, ImfRecord, Setting, Signal, Timeline, Warning};
 use numpy::{IntoPyArray, PyArray1, PyArray2, PyReadonlyArray1, PyReadonlyArray2, ToPyArray};
 use pyo3::intern;
 use pyo3::prelude::*;
@@ -93,16 +93,20 @@ fn hand_over(py: Python<'_>, modes: Decomposition) -> PyResult<Channel<'_>> {
 }
 
 /// Decomposes each set of signals in a run of its own. Errors name the channel unless a set has just one.
+///
+/// Each signal draws noise by its number among the `places`.
 #[pyfunction]
 pub(crate) fn decompose<'py>(
     sets: Vec<Vec<Input<'py>>>,
+    places: Vec<Vec<usize>>,
     skips: bool,
     keywords: &Bound<'py, PyDict>,
     report: Option<Py<PyAny>>,
 ) -> PyResult<Vec<(Channel<'py>, Present<'py>)>> {
     let (py, mut channels) = (keywords.py(), Vec::new());
-    for (number, set) in sets.iter().enumerate() {
-        let (sifting, mut signals) = (Sifting::new(keywords)?, gapped(set, skips)?);
+    for (number, (set, places)) in sets.iter().zip(places).enumerate() {
+        let (mut sifting, mut signals) = (Sifting::new(keywords)?, gapped(set, skips)?);
+        sifting.emd = sifting.emd.placed(places);
         let brief = sifting.is_brief(signals.iter().map(|signal| signal.values().len()).sum());
         let report = report.as_ref().map(|function| Report::of_part(function, number, sets.len()));
         // Many short sets would each be over before the first look at Ctrl-C and progress.
@@ -203,8 +207,12 @@ pub(crate) fn sift_step<'py>(
 /// All settings that the method uses, defaults too.
 #[pyfunction]
 pub(crate) fn settings<'py>(keywords: &Bound<'py, PyDict>) -> PyResult<Bound<'py, PyDict>> {
-    let all = PyDict::new(keywords.py());
-    for (name, setting) in Sifting::new(keywords)?.emd.settings() {
+    settings_of(keywords.py(), &Sifting::new(keywords)?.emd)
+}
+
+pub(crate) fn settings_of<'py>(py: Python<'py>, emd: &Emd) -> PyResult<Bound<'py, PyDict>> {
+    let all = PyDict::new(py);
+    for (name, setting) in emd.settings() {
         match setting {
             Setting::Integer(value) => all.set_item(name, value),
             Setting::Number(value) => all.set_item(name, value),

@@ -4,6 +4,7 @@
 mod analysis;
 mod decompose;
 mod options;
+mod plan;
 mod plot_style;
 mod read;
 mod run;
@@ -18,13 +19,15 @@ use pyo3::prelude::*;
 #[pymodule]
 mod _native {
     #[pymodule_export]
-    use super::analysis::{cycles, denoise, feature_factors, feature_names, features, group_by, holospectra, windows};
+    use super::analysis::{cycles, denoise, feature_factors, feature_names, features, group_by, holospectra, imfs_in_band, trend, windows};
     #[pymodule_export]
     use super::decompose::{
         decompose, decompose_one, extrema, largest_correlation, mode_mixing, settings, sift_step, summary, unused,
     };
     #[pymodule_export]
     use super::options::{method_needs, suggestion};
+    #[pymodule_export]
+    use super::plan::Planner;
     #[pymodule_export]
     use super::plot_style::PlotStyle;
     #[pymodule_export]
@@ -38,7 +41,7 @@ mod _native {
     #[pymodule_export]
     use super::time::{causal_places, duration, even_step, frequency_unit, interpolated, times_of, unit_of_times};
     #[pymodule_export]
-    use super::walk::walk_forward;
+    use super::walk::{walk_forward, walk_rows};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -9,7 +9,7 @@ use pyo3::exceptions::{PyOverflowError, PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::run::raise;
+use crate::run::{keyword, raise};
 
 /// The core is always told a number of threads, as rayon's global pool does not survive a fork.
 pub(crate) static THREADS: LazyLock<usize> = LazyLock::new(|| {
@@ -106,9 +106,10 @@ pub(crate) fn suggestion(wrong: &str, known: Vec<String>) -> Option<String> {
     emd_core::suggestion(wrong, known.iter().map(String::as_str)).map(Into::into)
 }
 
-/// Whether the method takes all channels together, and whether it needs even samples.
+/// The setting that takes all channels together, if there is one, and whether the method needs even samples.
 #[pyfunction]
-pub(crate) fn method_needs(keywords: &Bound<PyDict>) -> PyResult<(bool, bool)> {
+pub(crate) fn method_needs(keywords: &Bound<PyDict>) -> PyResult<(Option<String>, bool)> {
     let emd = apply(Emd::new(), keywords, set)?;
-    Ok((emd.options().joins_channels(), emd.options().needs_even_samples()))
+    let options = emd.options();
+    Ok((options.joins_channels().then(|| keyword(&options.joining())), options.needs_even_samples()))
 }

@@ -70,6 +70,16 @@ impl PlotStyle {
     }
 
     #[staticmethod]
+    fn trend_caption(slower_than: &str, level: f64) -> [String; 2] {
+        style::trend_caption(slower_than, level)
+    }
+
+    #[staticmethod]
+    fn slope_unit(unit: Option<&str>, frequency: &str) -> String {
+        style::slope_unit(unit, frequency)
+    }
+
+    #[staticmethod]
     fn noise_name(is_red: bool, lag_one: Option<f64>, alpha: f64) -> String {
         style::noise_name(is_red, lag_one, alpha)
     }

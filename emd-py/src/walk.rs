@@ -1,18 +1,42 @@
 //! Walking forward.
 
+use emd_core::{Emd, WalkForward};
 use numpy::{IntoPyArray, PyArray1, PyArray3};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::decompose::{Input, Present, Sampling, gapped, present};
-use crate::options::{Keyword, Sifting};
+use crate::options::{Keyword, Sifting, apply};
 use crate::run::{Report, among, raise, reported, spelt};
 
 /// The values, the row in which each window ends, each kind of warning with its number of windows, and the
 /// rows that were taken.
 type Walked<'py> = (Bound<'py, PyArray3<f64>>, Bound<'py, PyArray1<usize>>, Vec<(String, usize)>, Present<'py>);
 
-/// Walks through each set of signals in a run of its own. `shape` is the window, the lags and the hop.
+/// `options` has the window, and the other options that only walking forward has.
+fn walk_of(emd: &Emd, options: &Bound<PyDict>) -> PyResult<WalkForward> {
+    let window = Keyword::new("window", options.as_any().get_item("window")?).get()?;
+    apply(emd.walk_forward(window), options, |walk, keyword| match keyword.name.as_str() {
+        "window" => Ok(walk),
+        "lags" => Ok(walk.lags(keyword.get()?)),
+        "hop" => Ok(walk.hop(keyword.get()?)),
+        "again" => Ok(walk.again(keyword.get()?)),
+        "again_method" => Ok(walk.again_method(keyword.choice()?)),
+        "again_imfs" => Ok(walk.again_imfs(keyword.get()?)),
+        _ => Err(keyword.unknown()),
+    })
+}
+
+/// The names of a window's rows, and the settings that have no effect, each with the reason.
+type Described = (Vec<String>, Vec<(&'static str, String)>);
+
+#[pyfunction]
+pub(crate) fn walk_rows(options: &Bound<PyDict>, keywords: &Bound<PyDict>) -> PyResult<Described> {
+    let walk = walk_of(&Sifting::new(keywords)?.emd, options)?;
+    Ok((walk.row_names(), walk.unused_with_reasons().iter().map(|(name, reason)| (*name, spelt(reason))).collect()))
+}
+
+/// Walks through each set of signals in a run of its own.
 ///
 /// A causal reading, which has places, leaves it to each window whether its times or `dates` are even.
 #[pyfunction]
@@ -20,16 +44,14 @@ pub(crate) fn walk_forward<'py>(
     sets: Vec<Vec<Input<'py>>>,
     skips: bool,
     dates: bool,
-    shape: [Bound<'py, PyAny>; 3],
+    options: &Bound<'py, PyDict>,
     keywords: &Bound<'py, PyDict>,
     report: Option<Py<PyAny>>,
 ) -> PyResult<Vec<Walked<'py>>> {
-    let (py, [window, lags, hop], mut channels) = (keywords.py(), shape, Vec::new());
-    let (window, lags, hop) =
-        (Keyword::new("window", window).get()?, Keyword::new("lags", lags).get()?, Keyword::new("hop", hop).get()?);
+    let (py, mut channels) = (keywords.py(), Vec::new());
     for (number, set) in sets.iter().enumerate() {
         let sifting = Sifting::new(keywords)?;
-        let walk = sifting.emd.walk_forward(window).lags(lags).hop(hop);
+        let walk = walk_of(&sifting.emd, options)?;
         let mut signals = gapped(set, skips)?;
         walk.options().share_rows(&mut signals).map_err(raise)?;
         let mut tracks = Vec::new();

@@ -1,11 +1,11 @@
 //! The options of the holospectrum, and those of all channels on one grid.
 
 use anyhow::Result;
-use emd_core::{Bins, Emd, HoloHilbert, Holospectrum, Transform, say};
+use emd_core::{Bins, Emd, HoloHilbert, Holospectrum, Transform};
 use emd_io::{Modes, Per};
 
-use super::in_channel;
-use crate::{message, options::choice, progress};
+use super::{in_channel, warn_of_mixing};
+use crate::{options::choice, progress};
 
 /// A flag for each setter of [`HoloHilbert`], and the unit of frequency.
 #[derive(clap::Args)]
@@ -69,16 +69,7 @@ impl HoloOptions {
 
     /// The holospectrum of each channel.
     pub(crate) fn spectra(&self, all: &[Modes], emd: &Emd, size: f64) -> Result<Vec<Holospectrum>> {
-        let mixed: Vec<_> = all.iter().filter(|modes| modes.decomposition().mode_mixing().is_some()).collect();
-        if !mixed.is_empty() {
-            let names = message::list(mixed.iter().map(|modes| message::quoted(modes.channel().name())));
-            let cure = mixed[0].decomposition().mixing_cure();
-            let cure = cure.map(|cure| say!("; ", cure, " may part them")).unwrap_or_default();
-            message::tell(
-                &[],
-                &[say!("two IMFs of {names} share an oscillation, which shows as slow modulation", cure)],
-            );
-        }
+        warn_of_mixing(all, "which shows as slow modulation");
         let (holo, channels) = (self.settings(size)?, all.iter().map(Modes::decomposition));
         progress::show("holospectrum", emd, |emd| holo.spectra(emd, channels)).map_err(|error| in_channel(error, all))
     }

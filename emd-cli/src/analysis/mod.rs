@@ -13,7 +13,7 @@ use std::{
 };
 
 use anyhow::Result;
-use emd_core::{Decomposition, Emd};
+use emd_core::{Decomposition, Emd, say};
 use emd_io::{Modes, Recording, write::OutputFile};
 
 use crate::{
@@ -120,5 +120,15 @@ impl ImfOptions {
     pub(crate) fn modes<'a>(&self, recording: &'a Recording, saved: Saved, emd: &Emd) -> Result<Vec<Modes<'a>>> {
         let Some(saved) = saved else { return modes::decompose(recording, emd) };
         recording.channels().iter().zip(saved).map(|(channel, rows)| Ok(Modes::new(channel, rows)?)).collect()
+    }
+}
+
+/// Warns of the channels in which two IMFs share an oscillation, and of what `follows` from that.
+pub(crate) fn warn_of_mixing(all: &[Modes], follows: &str) {
+    let mixed: Vec<_> = all.iter().filter(|modes| modes.decomposition().mode_mixing().is_some()).collect();
+    if let Some(first) = mixed.first() {
+        let names = crate::message::list(mixed.iter().map(|modes| crate::message::quoted(modes.channel().name())));
+        let cure = first.decomposition().mixing_cure().map(|cure| say!("; ", cure, " may part them"));
+        crate::message::tell(&[], &[say!("two IMFs of {names} share an oscillation, {follows}", cure.unwrap_or_default())]);
     }
 }

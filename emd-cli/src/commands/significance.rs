@@ -13,7 +13,7 @@ use emd_io::{
 };
 
 use crate::{
-    analysis::{ImfInput, TimeWindow},
+    analysis::{ImfInput, TimeWindow, warn_of_mixing},
     failure::usage,
     message::{self, quoted},
     options::choice,
@@ -82,6 +82,8 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     let all = args.source.modes(&recording, saved, &emd)?;
     let decompositions: Vec<_> = all.iter().map(Modes::decomposition).collect();
     let verdicts = progress::show("noise", &emd, |emd| test.test_channels(emd, decompositions))?;
+
+    warn_of_mixing(&all, "so IMFs that hold only its traces pass the test");
 
     let period = format!("period ({})", unit.period);
     let mut table = csv::header(["channel", "imf", &period, "energy", "threshold", "p_value", "significant"]);

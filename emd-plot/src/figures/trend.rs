@@ -9,7 +9,7 @@ use crate::{
     figure::Figure,
     sheet::Drawing,
     source::Signals,
-    stack::{Row, Stack},
+    stack::{StackRow, Stack},
     style,
     subject::Subject,
     trace::{self, Panel},
@@ -54,14 +54,14 @@ impl Drawing for Banded<'_> {
         let zero = vec![vec![(window.low, 0.0), (window.high, 0.0)]];
         let (edge, slope_unit) = (Pen::new(BLUE, 0.4), style::slope_unit(stack.subject.unit(), &unit.frequency));
         let rows = [
-            Row {
+            StackRow {
                 slot: 0,
                 name: style::TREND.into(),
                 facts: style::trend_caption(&times.axis().duration(found.slower_than()), found.level()),
                 y_axis: Axis::vertical(Scale::around(least, most), stack.height(area, 0)),
                 lines: vec![(low.clone(), edge), (high.clone(), edge), (values, Pen::new(BLUE, 1.4))],
             },
-            Row {
+            StackRow {
                 slot: 1,
                 name: style::SLOPE.into(),
                 facts: [slope_unit.clone(), slope_unit],

@@ -12,6 +12,7 @@ from ._columns import Columns
 from ._cycles import ChannelCycles, Cycles
 from ._decompose import emd
 from ._decomposition import Decomposition
+from ._features import Features
 from ._holospectrum import ChannelHolospectra, Holospectrum
 from ._instantaneous import ChannelInstantaneous, Instantaneous
 from ._native import VERSION as _VERSION
@@ -25,6 +26,7 @@ from ._spectrum import ChannelSpectra, Spectrum
 from ._spline import Spline, SplineStream
 from ._stats import ChannelStats, ImfStats, Stats
 from ._stream import Rows, Stream
+from ._trend import ChannelTrends, Trend
 from ._walk_forward import walk_forward
 from ._warnings import EmdWarning
 
@@ -36,11 +38,13 @@ __all__ = [
     "ChannelSignificance",
     "ChannelSpectra",
     "ChannelStats",
+    "ChannelTrends",
     "Channels",
     "Columns",
     "Cycles",
     "Decomposition",
     "EmdWarning",
+    "Features",
     "Holospectrum",
     "ImfSignificance",
     "ImfStats",
@@ -56,6 +60,7 @@ __all__ = [
     "SplineStream",
     "Stats",
     "Stream",
+    "Trend",
     "TurningPoints",
     "emd",
     "envelopes",

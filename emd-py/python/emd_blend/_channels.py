@@ -1,17 +1,17 @@
 """The result of `emd` for several signals."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Sequence
 from functools import cached_property
 from itertools import cycle
 from typing import TYPE_CHECKING, Any, Self, Unpack
 
 from . import _frames, _plot
 from ._arrays import AnyArray, Array, as_asked, stacked
-from ._columns import Columns
-from ._cycles import ChannelCycles, cycles
+from ._choice import Chosen, in_band
+from ._cycles import ChannelCycles, CycleOptions, cycles
 from ._decomposition import Decomposition
 from ._denoise import DenoiseOptions, denoised
-from ._features import Feature, FeatureOptions, features, groups
+from ._features import Feature, FeatureOptions, Features, features, groups
 from ._holospectrum import ChannelHolospectra, HolospectrumOptions, holospectra
 from ._instantaneous import ChannelInstantaneous, Transform, instantaneous
 from ._keywords import suggesting
@@ -21,8 +21,9 @@ from ._progress import Progress
 from ._significance import ChannelSignificance, Null, significance
 from ._spectrum import ChannelSpectra, SpectrumOptions, spectra
 from ._stats import ChannelStats
-from ._text import MOST_ROWS, Table, Tabular, share, shortened
+from ._text import MOST_ROWS, Table, Tabular, count, share, shortened
 from ._time import Per
+from ._trend import ChannelTrends, TrendOptions, trends
 from ._warnings import warn
 
 
@@ -85,6 +86,10 @@ class Channels(PerChannel[Decomposition], Tabular):
         return [own._named(name) for own, name in zip(self, names, strict=True)]
 
     @property
+    def _fullest(self) -> Decomposition:
+        return max(self, key=lambda own: len(own.rows))
+
+    @property
     def _modes(self) -> list[Modes]:
         """What an analysis of all channels takes."""
         return [own._modes for own in self._named_channels]
@@ -120,23 +125,41 @@ class Channels(PerChannel[Decomposition], Tabular):
     @property
     def stats(self) -> ChannelStats:
         """A list with the `stats` of each channel. It has `to_frame()`."""
-        return ChannelStats((own.stats for own in self), self._labels)
+        return ChannelStats((own.stats for own in self), self._labels, self._grid)
 
-    def sum_of(self, rows: Iterable[int] | Iterable[bool]) -> Array:
+    @property
+    def _grid(self) -> _frames.Grid:
+        return _frames.Grid(self._shape, self._names, self._dimensions)
+
+    def sum_of(self, rows: Chosen) -> Array:
         """`Decomposition.sum_of` for each channel: shape (..., samples). `rows` are those of the padded `.rows`."""
         return self._sum(rows, True)
 
-    def sum_without(self, rows: Iterable[int] | Iterable[bool]) -> Array:
+    def sum_without(self, rows: Chosen) -> Array:
         """`Decomposition.sum_without` for each channel: shape (..., samples). See `sum_of`."""
         return self._sum(rows, False)
 
-    def _sum(self, rows: Iterable[int], wanted: bool) -> Array:
+    def band(self, low: float, high: float, *, per: Per | None = None) -> Array:
+        """`Decomposition.band` for each channel: shape (..., samples)."""
+        chosen = [(own, in_band(own._modes, low, high, per)) for own in self]
+        if bare := sum(not imfs and not own._subject.timing.is_empty for own, imfs in chosen):
+            warn(f"in {count(bare, 'channel')} no IMF has its mean frequency from {low} to {high}, so the band is zero")
+        return self._stacked([own._sum(imfs, True) for own, imfs in chosen])
+
+    def trend(self, **options: Unpack[TrendOptions]) -> ChannelTrends:
+        """`Decomposition.trend` for each channel: indexed like this, and with the arrays stacked."""
+        found = trends(self._modes, self._channels[0]._run.settings, options, None)
+        return ChannelTrends(found, self._shape, self._names, self._dimensions)
+
+    def _sum(self, rows: Chosen, wanted: bool) -> Array:
         if len(self) == 0:
             raise ValueError("the slice holds no channel, so it has no sum")
         if len(self) == 1:
             # Version 0.1.0 gave the sum of the only channel, which has one axis.
             return self._channels[0]._sum(self._channels[0]._indexes(rows), wanted)
-        fullest = max(self, key=lambda own: len(own.rows))
+        if isinstance(rows, str):
+            return self._stacked([own._sum(own._indexes(rows), wanted) for own in self])
+        fullest = self._fullest
         chosen, last = fullest._indexes(rows), len(fullest.imfs)
 
         def own_rows(imfs: int) -> list[int]:
@@ -169,13 +192,13 @@ class Channels(PerChannel[Decomposition], Tabular):
     ) -> ChannelSignificance:
         """A list with `Decomposition.significance` for each channel."""
         found = significance(
-            self._modes, self._channels[0]._run.settings, {"runs": runs, "alpha": alpha, "null": null}, per, progress
+            self._modes, self._fullest._run, {"runs": runs, "alpha": alpha, "null": null}, per, progress
         )
         return ChannelSignificance(found, self._labels)
 
-    def features(self, **options: Unpack[FeatureOptions]) -> Columns:
+    def features(self, **options: Unpack[FeatureOptions]) -> Features:
         """`Decomposition.features` of all channels in one table, whose column `channel` has names or positions."""
-        return features([own._modes for own in self], self._labels, options)
+        return features([own._modes for own in self], self._labels, options, self._grid)
 
     def group_by(self, feature: Feature, split: float | None = None, *, per: Per | None = None) -> dict[str, Array]:
         """`Decomposition.group_by` for each channel. Each sum has the shape (..., samples)."""
@@ -189,15 +212,13 @@ class Channels(PerChannel[Decomposition], Tabular):
     def _stacked(self, signals: Sequence[Array]) -> Array:
         return stacked([own[None] for own in signals], self._shape, residue=True)[..., 0, :]
 
-    def cycles(
-        self, imf: int | None = None, *, transform: Transform = "normalized", per: Per | None = None
-    ) -> ChannelCycles:
+    def cycles(self, imf: int | None = None, **options: Unpack[CycleOptions]) -> ChannelCycles:
         """`Decomposition.cycles` for each channel, indexed like this."""
-        return ChannelCycles(cycles(self._modes, imf, transform, per), self._shape, self._names)
+        return ChannelCycles(cycles(self._modes, imf, **options), self._shape, self._names)
 
     def holospectrum(self, **options: Unpack[HolospectrumOptions]) -> ChannelHolospectra:
         """`Decomposition.holospectrum` for each channel, on one grid: indexed like this, and with `values` stacked."""
-        found = holospectra(self._modes, self._channels[0]._run, options)
+        found = holospectra(self._modes, self._fullest._run, options)
         return ChannelHolospectra(found, self._shape, self._names)
 
     def to_frame(self) -> Any:
@@ -208,8 +229,7 @@ class Channels(PerChannel[Decomposition], Tabular):
         """A DataArray with the input's coordinates, and the dimension "imf" before that of time."""
         if len({own.rows.shape[1] for own in self}) > 1:
             raise ValueError("the channels differ in rate, so they share no dimension of time: convert each alone")
-        timing = self._channels[0]._modes.subject.timing
-        return _frames.data_array(self.rows, self._dimensions or _frames.dimensions(timing, self._shape, self._names))
+        return _frames.data_array(self.rows, self._grid.like(self._channels[0]._subject.timing))
 
     def plot(
         self, ax: _plot.Target = None, *, figure: _plot.Target = None, time_range: _plot.Range = None

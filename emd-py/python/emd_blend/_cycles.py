@@ -1,12 +1,13 @@
 """The single cycles of an IMF, and their mean shape."""
 
 import operator
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
 
 from . import _frames, _native, _plot
 from ._arrays import AnyArray, Array
+from ._choice import in_band
 from ._columns import Columns, as_dates
 from ._instantaneous import Transform
 from ._modes import Modes, Subject
@@ -20,14 +21,23 @@ _FIGURES = ("start", "duration", "amplitude", "rise_share", "crest_share")
 _WAVEFORM = ("phase", "position", "value", "frequency", "frequency_spread")
 
 
+class CycleOptions(TypedDict, total=False):
+    band: tuple[float, float] | None
+    harmonics: bool
+    transform: Transform
+    per: Per | None
+
+
 class Cycles(Columns):
     """A row for each whole cycle of IMF number `imf`, from one rising zero crossing to the next.
 
     The columns are `start` (a number like those of `times`, and a date in `to_frame()` if there are dates),
     `duration`, `amplitude`, `rise_share`, `crest_share` and `well_formed`. `waveform` is the mean of the
     well-formed cycles, or None: for each `phase`, its `position` in the cycle, the `value`, the `frequency`
-    and the `frequency_spread`.
+    and the `frequency_spread`. `harmonic_share` is the amplitude of the IMF's harmonics in faster IMFs, over its own.
     """
+
+    harmonic_share, _has_harmonics = 0.0, False
 
     def __init__(self, subject: Subject, imf: int, values: Array, figures: Array, waveform: Array | None) -> None:
         columns: dict[str, AnyArray] = dict(zip(_FIGURES, figures, strict=False))
@@ -55,7 +65,7 @@ class Cycles(Columns):
     @property
     def _drawn(self) -> _plot.Rhythm:
         waveform = None if self.waveform is None else self.waveform._columns
-        return _plot.Rhythm(self._subject, self.imf, self._values, self._columns, waveform)
+        return _plot.Rhythm(self._subject, self.imf, self._values, self._columns, waveform, self._has_harmonics)
 
 
 class ChannelCycles(PerChannel[Cycles], Tabular):
@@ -77,8 +87,10 @@ class ChannelCycles(PerChannel[Cycles], Tabular):
         return Table(f"Cycles of {count(len(self), 'channel')}", ["channel", "index", "cycles", "well formed"], rows)
 
 
-def cycles(channels: list[Modes], imf: int | None, transform: Transform, per: Per | None) -> list[Cycles]:
+def cycles(channels: list[Modes], imf: int | None, *, band: tuple[float, float] | None = None, harmonics: bool = False, transform: Transform = "normalized", per: Per | None = None) -> list[Cycles]:
     """The cycles of each channel. One that lacks the IMF has none, unless all lack it."""
+    if imf is not None and band is not None:
+        raise ValueError("give imf or band, not both")
     most = max(len(modes.rows) - 1 for modes in channels)
     if imf is not None and not 0 <= operator.index(imf) < most:
         raise ValueError(f"invalid imf: there is none at index {imf}, as there are {most}")
@@ -86,11 +98,18 @@ def cycles(channels: list[Modes], imf: int | None, transform: Transform, per: Pe
     for modes in channels:
         subject = modes.subject.counted_per(per)
         core, imfs = modes.for_core(), len(modes.rows) - 1
-        index = imf if imf is not None else int(np.argmax([own[3] for own in summary(modes).imfs] or [0]))
+        among = [imf] if imf is not None else range(imfs) if band is None else in_band(modes, *band, per)
+        shares = [own[3] for own in summary(modes).imfs] if len(among) > 1 else []
+        index = max(among, key=shares.__getitem__) if shares else among[0] if among else imfs
         if index < imfs:
-            figures = _native.cycles(core, index, {"transform": transform})
-            found.append(Cycles(subject, index, modes.rows[index], *figures))
+            figures, shape, share, doubt = _native.cycles(core, index, harmonics, {"transform": transform})
+            found.append(Cycles(subject, index, modes.rows[index], figures, shape))
+            found[-1].harmonic_share, found[-1]._has_harmonics = share, harmonics
+            if doubt:
+                warn(f"for the IMF at index {index}{subject.of}, {doubt}")
         else:
-            warn(f"the decomposition{modes.subject.of} has {count(imfs, 'IMF')}, and gets no cycles")
+            lack = count(imfs, "IMF") if band is None else "no IMF in the band"
+            if not subject.timing.is_empty:
+                warn(f"the decomposition{modes.subject.of} has {lack}, and gets no cycles")
             found.append(Cycles(subject, index, 0 * modes.rows[-1], np.empty((6, 0)), None))
     return found

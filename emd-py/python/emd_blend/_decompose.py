@@ -1,29 +1,21 @@
-"""`emd`, and the native calls behind it."""
+"""`emd`."""
 
-from collections.abc import Hashable, Iterator, Mapping, Sequence
-from functools import lru_cache
+from collections.abc import Hashable, Iterator
 from typing import TYPE_CHECKING, Any, Unpack, cast
 
 import numpy as np
 
-from . import _native
-from ._arrays import Array, joined
 from ._channels import Channels
 from ._decomposition import Decomposition
-from ._input import Missing, Signals, signals_of
+from ._input import Missing, signals_of
 from ._keywords import suggest
-from ._modes import Signal, Subject
-from ._progress import Progress, reporting
-from ._run import Run
+from ._lazy import is_lazy, lazy_channels
+from ._progress import Progress
 from ._settings import Method, Tuning, warn_of_unused
-from ._text import count
-from ._time import timing_of
-from ._warnings import warn
-from ._work import Work, naming_bad_samples, refuse_bad_samples, warn_of_times, work_of
+from ._sifting import decompose, decompose_array
+from ._work import needs_plan, plan_of, warn_of_times, work_of
 
 _FLOAT = np.dtype(np.float64)
-# The channels whose warnings are each given.
-MOST_TOLD = 3
 
 if TYPE_CHECKING:
 
@@ -68,15 +60,17 @@ def emd(
     ----------
     x : numbers in a list, an array, a `Recording`, or an object of pandas, polars, xarray or MNE, whose dates and
         names label the result.
+        An array of Dask stays lazy, and is decomposed chunk by chunk.
         Complex numbers are decomposed by "memd", as a signal of two channels.
     rate : samples per unit of time, by default 1. It sets the unit of periods and frequencies.
     times : the time of each sample, if they are uneven. Dates, periods and durations count in seconds.
     even : take the `times` as evenly spaced, at their mean step
     uneven : use them exactly, and without a warning, even where the command would take them as even
     axis : the axis of time, or a DataArray's name for it: by default the last, but the rows of a DataFrame
-    channel_axis : the axis whose signals "memd" or `joint` takes together. Along other axes they stay apart.
+    channel_axis : the axis whose signals "memd" takes together. Along the other axes they stay apart.
     missing : what NaN and masked samples do: "refuse" (default), "skip" (default for a `Recording`), which
-        leaves NaN in the result, or "interpolate", by straight lines
+        leaves NaN in the result, or "interpolate", by straight lines. A cell of a DataArray that has no
+        sample at all gives NaN, unless "refuse" is asked for.
     progress : show a bar on standard error during long work. A function is called with the share that is done.
 
     order : 3 to 6, the order of the blending spline; by default 4, which is cubic
@@ -98,6 +92,7 @@ def emd(
         "ceemdan", "iceemdan", "mask", "memd" or "vmd", which needs evenly spaced samples. Without `imfs`, it
         chooses its modes from the signal.
     joint : give all channels one plan, so that IMF k means the same in each. It needs "auto" or "vmd".
+        With two or more axes beside that of time, as for epochs and grids, the plan has steady frequencies.
     trials : the size of the ensemble, by default 100
     noise : the deviation of added noise over that of the signal, by default 0.2
     seed : fixes all noise, by default 0
@@ -135,20 +130,16 @@ def emd(
         is_plain = times is None and axis is None and channel_axis is None and missing is None and not progress
         if is_plain and type(x) is np.ndarray and x.ndim == 1 and x.dtype is _FLOAT and x.flags.aligned:
             if rate is None or type(rate) in (int, float):
-                return _decompose_array(x, rate, settings)
-        signals = signals_of(
-            x,
-            rate=rate,
-            times=times,
-            axis=axis,
-            channel_axis=channel_axis,
-            missing=missing,
-            even=even,
-            uneven=uneven,
-            settings=settings,
-        )
+                return decompose_array(x, rate, settings)
+        reading: dict[str, Any] = {"rate": rate, "times": times, "missing": missing, "even": even, "uneven": uneven}
+        if is_lazy(x):
+            return lazy_channels(x, axis, channel_axis, reading, settings)
+        signals = signals_of(x, axis=axis, channel_axis=channel_axis, settings=settings, **reading)
+        if needs_plan(settings, signals.has_epochs):
+            warn_of_unused(settings)
+            settings = plan_of([signals], settings)
         work = work_of(signals, settings)
-        channels = _decompose(work, progress)
+        channels = decompose(work, progress)
     except TypeError as error:
         suggest(error, emd)
         raise
@@ -158,56 +149,3 @@ def emd(
         return Channels(channels, signals.shape, signals.names, signals.dimensions)
     channels[0]._dimensions = signals.dimensions
     return channels[0]
-
-
-@lru_cache(maxsize=16)
-def _plain_subject(samples: int, rate: float | None) -> Subject:
-    return Subject(timing_of(samples, rate, None))
-
-
-def _decompose_array(x: Array, rate: float | None, settings: Mapping[str, Any]) -> Decomposition:
-    """What `_decompose` does for one bare signal. For a short one, its bookkeeping would outlast the sifting."""
-    subject = _plain_subject(len(x), rate)
-    try:
-        (rows, run), has_unused = _native.decompose_one(x, cast(float, subject.timing.sampling), settings)
-    except ValueError:
-        refuse_bad_samples(Signals([Signal(x, subject)], ()))
-        raise
-    result = Decomposition._of(rows, subject, Run(**run, settings=settings))
-    if has_unused:
-        warn_of_unused(settings)
-    if "warnings" in run:
-        _warn_of_results([result], ())
-    return result
-
-
-def _warn_of_results(channels: Sequence[Decomposition], shape: tuple[int, ...]) -> None:
-    doubted = [(place, own) for place, own in zip(np.ndindex(shape), channels, strict=True) if own._run.warnings]
-    for place, own in doubted[:MOST_TOLD]:
-        name = f"channel at index {', '.join(map(str, place))}" if own.name is None else repr(own.name)
-        for warning in own.warnings:
-            warn(f"{name}: {warning}" if shape or own.name is not None else warning)
-    if len(doubted) > MOST_TOLD:
-        warn(f"there are warnings for {count(len(doubted) - MOST_TOLD, 'more channel')}: see result[index].warnings")
-
-
-def _decompose(work: Work, progress: Progress) -> list[Decomposition]:
-    signals, settings = work.signals, work.settings
-    causal = bool(settings.get("causal"))
-    if causal:
-        signals.check_causal()
-    with naming_bad_samples(signals), reporting(progress, "sifting") as report:
-        found = iter(_native.decompose(work.inputs(causal), signals.skips, settings, report))
-    results, kept = {}, []
-    for place in work.order:
-        (rows, run), present = next(found)
-        if work.is_complex:
-            rows = joined(rows, next(found)[0][0])
-        subject = signals.channels[place].subject.with_present(present)
-        results[place] = Decomposition._of(subject.timing.put(rows), subject, Run(**run, settings=settings))
-        kept.append(present)
-    ordered = [results[place] for place in range(len(results))]
-    work.warn_of_lost_samples(kept)
-    warn_of_unused(settings)
-    _warn_of_results(ordered, signals.shape)
-    return ordered

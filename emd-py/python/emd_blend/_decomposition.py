@@ -1,7 +1,7 @@
 """The result of `emd` for one signal. Each analysis is a module of its own, which takes `Modes`."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, Literal, Self, Unpack
@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike
 
 from . import _frames, _native, _plot
 from ._arrays import AnyArray, Array, Sampling, as_asked, joined, number_array
-from ._columns import Columns
-from ._cycles import Cycles, cycles
+from ._choice import Chosen, in_band, with_role
+from ._cycles import CycleOptions, Cycles, cycles
 from ._denoise import DenoiseOptions, denoised
-from ._features import Feature, FeatureOptions, features, groups
+from ._features import Feature, FeatureOptions, Features, features, groups
 from ._holospectrum import Holospectrum, HolospectrumOptions, holospectra
 from ._input import without_gaps
 from ._instantaneous import Instantaneous, Transform, instantaneous
@@ -29,6 +29,8 @@ from ._spectrum import Spectrum, SpectrumOptions, spectra
 from ._stats import ImfStats, Stats, Summary, summary
 from ._text import Table, Tabular, count, listed, share
 from ._time import Per, Timing, timing_of
+from ._trend import Trend, TrendOptions, trends
+from ._warnings import warn
 
 
 @suggesting
@@ -178,6 +180,10 @@ class Decomposition(Tabular):
         """The two IMFs that are most alike and the magnitude of their correlation, or None without two that vary."""
         return _native.largest_correlation(*self._modes.for_core())
 
+    @property
+    def _grid(self) -> _frames.Grid:
+        return _frames.Grid((), None, self._dimensions)
+
     @cached_property
     def _summary(self) -> Summary:
         return summary(self._modes)
@@ -189,7 +195,7 @@ class Decomposition(Tabular):
         imfs = (
             ImfStats(imf.sifts, imf.stop_reason, *figures, imf.role, imf.centre_frequency) for imf, figures in pairs
         )
-        return Stats(imfs, self._subject)
+        return Stats(imfs, self._subject, self._grid)
 
     @property
     def residue_energy_share(self) -> float:
@@ -201,18 +207,44 @@ class Decomposition(Tabular):
         """The cross products between rows over the signal's energy: near 0 unless modes cancel or repeat."""
         return self._summary.orthogonality_index
 
-    def sum_of(self, rows: Iterable[int] | Iterable[bool]) -> Array:
+    def sum_of(self, rows: Chosen) -> Array:
         """The sum of some `rows`, counted from 0. The residue is the last, or -1.
 
-        Booleans are a mask, with one for each row or one for each IMF.
+        Booleans are a mask, with one for each row or one for each IMF. "ridge" and "background" choose by role.
         """
         return self._sum(self._indexes(rows), True)
 
-    def sum_without(self, rows: Iterable[int] | Iterable[bool]) -> Array:
+    def sum_without(self, rows: Chosen) -> Array:
         """The signal without some `rows`: `[0]` drops the fastest IMF, and `[-1]` the trend. See `sum_of`."""
         return self._sum(self._indexes(rows), False)
 
-    def _indexes(self, rows: Iterable[int]) -> list[int]:
+    def band(self, low: float, high: float, *, per: Per | None = None) -> Array:
+        """The sum of the IMFs whose mean frequency is from `low` to `high`. `per` is as for `instantaneous`.
+
+        Without such an IMF it is zero, with a warning.
+        """
+        chosen = in_band(self._modes, low, high, per)
+        if not chosen:
+            warn(f"no IMF{self._subject.of} has its mean frequency from {low} to {high}, so the band is zero")
+        return self._sum(chosen, True)
+
+    def trend(self, **options: Unpack[TrendOptions]) -> Trend:
+        """The residue plus the slow IMFs, with its slope and a confidence band from surrogates.
+
+        Parameters
+        ----------
+        slower_than : the period that the trend's IMFs exceed, by default half the record
+        level : the chance that the band covers the true trend at a sample, by default 0.95
+        runs : the number of surrogates, by default 200
+        method : by default that of this result, but "auto" stands in for "emd", "memd" and "vmd"
+        per : the unit of time in the period and the slope, as for `instantaneous`
+        progress : as in `emd`
+        """
+        return trends([self._modes], self._run.settings, options, self._dimensions)[0]
+
+    def _indexes(self, rows: Chosen) -> list[int]:
+        if isinstance(rows, str):
+            return with_role(self._modes, rows)
         rows, known = list(rows), len(self.rows)
         if not rows or not all(np.asarray(row).dtype == bool for row in rows):
             return [row + known if -known <= row < 0 else row for row in rows]
@@ -268,9 +300,9 @@ class Decomposition(Tabular):
         `alpha` is the false alarm rate for each IMF, by default 0.05. The list has `plot()` and `to_frame()`.
         """
         options = {"runs": runs, "alpha": alpha, "null": null}
-        return significance([self._modes], self._run.settings, options, per, progress)[0]
+        return significance([self._modes], self._run, options, per, progress)[0]
 
-    def features(self, **options: Unpack[FeatureOptions]) -> Columns:
+    def features(self, **options: Unpack[FeatureOptions]) -> Features:
         """A table with a row for each IMF, or for each window and IMF. What is not defined is NaN.
 
         The features are energy_share, rms, mean_period, mean_frequency, frequency_spread, kurtosis (3 for
@@ -281,10 +313,11 @@ class Decomposition(Tabular):
         ----------
         window, hop : in samples. Windows are cut from the IMFs of the whole record, by default side by side.
         only : the features to measure, by default all
+        signal : also measure the signal itself, in a row whose `imf` is "signal"
         per : as for `instantaneous`
         threads, progress : as in `emd`
         """
-        return features([self._modes], None, options)
+        return features([self._modes], None, options, self._grid)
 
     def group_by(self, feature: Feature, split: float | None = None, *, per: Per | None = None) -> dict[str, Array]:
         """The sums of the IMFs on either side of a value of a feature, and the residue.
@@ -306,11 +339,17 @@ class Decomposition(Tabular):
         """
         return denoised([self._modes], self._run.settings, options)[0]
 
-    def cycles(self, imf: int | None = None, *, transform: Transform = "normalized", per: Per | None = None) -> Cycles:
+    def cycles(self, imf: int | None = None, **options: Unpack[CycleOptions]) -> Cycles:
         """A table of the single cycles of an IMF, counted from 0, and their mean shape. The default IMF has the
         most energy.
+
+        Parameters
+        ----------
+        band : two frequencies. The IMF is then the strongest of those whose mean frequency is between them.
+        harmonics : give the shape of the IMF with the parts of faster IMFs that keep step with it
+        transform, per : as for `instantaneous`
         """
-        return cycles([self._modes], imf, transform, per)[0]
+        return cycles([self._modes], imf, **options)[0]
 
     def holospectrum(self, **options: Unpack[HolospectrumOptions]) -> Holospectrum:
         """Sifts the amplitude of each IMF again, and gives energy by carrier and modulation frequency.

@@ -109,3 +109,35 @@ def dimensions(timing: Timing, shape: tuple[int, ...], names: Sequence[Hashable]
         others = (*others[:-1], "channel")
         coords["channel"] = ("channel", np.fromiter(names, object))
     return Dimensions(others, time, coords, None, {})
+
+
+class Grid(NamedTuple):
+    """How the channels of a result are arranged and labelled."""
+
+    shape: tuple[int, ...] = ()
+    names: Sequence[Hashable] | None = None
+    dimensions: Dimensions | None = None
+
+    def like(self, timing: Timing) -> Dimensions:
+        return self.dimensions or dimensions(timing, self.shape, self.names)
+
+
+def dataset(variables: Mapping[str, Any], like: Dimensions, inner: Mapping[Hashable, Any]) -> Any:
+    """Arrays over the channels and the `inner` dimensions, which come with their labels, or None to keep the input's.
+
+    It has those of the input's coordinates that lie along its dimensions.
+    """
+    dims = (*like.others, *inner)
+    along = {name: own.dims if hasattr(own, "dims") else own[:1] for name, own in like.coords.items()}
+    coords = {name: own for name, own in like.coords.items() if set(along[name]) <= set(dims) and name not in variables}
+    coords |= {name: labels for name, labels in inner.items() if labels is not None}
+    return need("xarray", "to_xarray").Dataset({name: (dims, own) for name, own in variables.items()}, coords)
+
+
+def padded(channels: Sequence[AnyArray], shape: tuple[int, ...], imfs: int | None) -> AnyArray:
+    """Figures whose last axis runs over IMFs, in one array with NaN for the IMFs that a channel lacks."""
+    most = max(own.shape[-1] for own in channels) if imfs is None else imfs
+    whole = np.full((len(channels), *channels[0].shape[:-1], most), np.nan)
+    for filled, own in zip(whole, channels, strict=True):
+        filled[..., : own.shape[-1]] = own
+    return whole.reshape(*shape, *whole.shape[1:])

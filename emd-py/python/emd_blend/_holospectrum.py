@@ -54,7 +54,14 @@ class Holospectrum(Labelled, Tabular):
 
     @property
     def peak(self) -> tuple[float, float] | None:
-        """The carrier and the modulation of the strongest cell, unless all are empty."""
+        """The carrier and the frequency of the deepest modulation, unless none stands out from those around it.
+
+        It is read from the spectrum of each IMF's amplitude, and does not depend on the bins.
+        """
+        if "_peak" in vars(self):
+            peak: tuple[float, float] | None = vars(self)["_peak"]
+            return peak
+        # One that was built from cells, or pickled by version 0.1.0, has only those.
         row, column = np.unravel_index(self.values.argmax(), self.values.shape)
         return (float(self.carriers[row]), float(self.modulations[column])) if self.values.any() else None
 
@@ -74,7 +81,8 @@ class Holospectrum(Labelled, Tabular):
         header = [f"carrier ({unit.frequency})", f"modulation ({unit.frequency})", "highest energies"]
         cells = zip(*np.unravel_index(np.argsort(-self.values, axis=None)[:3], self.values.shape), strict=True)
         figures = [(self.carriers[i] * unit.size, self.modulations[j] * unit.size, self.values[i, j]) for i, j in cells]
-        return Table(caption, header, [[rounded(figure) for figure in row] for row in figures if row[2] > 0])
+        rows = [[rounded(figure) for figure in row] for row in figures if row[2] > 0]
+        return Table(caption, header, rows, [" ".join(_plot.peak_lines(self.peak, unit))])
 
 
 class ChannelHolospectra(PerChannel[Holospectrum], Tabular):
@@ -117,14 +125,12 @@ def holospectra(channels: Sequence[Modes], run: Run, options: HolospectrumOption
     with reporting(options.get("progress", False), "holospectrum") as report:
         found = _native.holospectra([modes.for_core() for modes in channels], run.settings, keywords, report)
     if any(mixed for *_, mixed in found):
-        cure = (
-            f": {run.mixing_cure} may part them" if run.mixing_cure and not any(own.roles for own in subjects) else ""
-        )
-        warn(f"two IMFs share an oscillation, which shows as slow modulation{cure}")
+        warn(f"two IMFs share an oscillation, which shows as slow modulation{run.parting_advice}")
     bins, spectra = (options.get("bins") or "log").lower(), []
-    for subject, (values, axes, _) in zip(subjects, found, strict=True):
+    for subject, (values, axes, peak, _) in zip(subjects, found, strict=True):
         carriers, carrier_edges, modulations, modulation_edges = (axis * size for axis in axes)
         spectra.append(
             Holospectrum(values, carriers, carrier_edges, modulations, modulation_edges, bins)._about(subject)
         )
+        vars(spectra[-1])["_peak"] = peak and (peak[0] * size, peak[1] * size)
     return spectra

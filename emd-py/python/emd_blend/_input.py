@@ -34,6 +34,29 @@ class Signals:
     # Whether missing samples are left out rather than refused, and whether any were interpolated.
     skips: bool = False
     is_filled: bool = False
+    # Whether the signals are epochs, which share no time axis.
+    has_epochs: bool = False
+    # Whether one without any sample gives NaN.
+    may_be_empty: bool = False
+    # If they are a block of a larger input: the position of their first in it, and its shape.
+    corner: tuple[int, ...] = ()
+    whole: tuple[int, ...] = ()
+
+    def position(self, channel: int) -> tuple[int, ...]:
+        """The place of a channel in the whole input."""
+        own = np.unravel_index(channel, self.shape)
+        return tuple(int(place) for place in np.add(own, self.corner or 0))
+
+    def numbers(self) -> list[int]:
+        """Those of the channels, as they are counted through the whole input."""
+        if not self.whole:
+            return list(range(len(self.channels)))
+        places = tuple(axis.ravel() + start for axis, start in zip(np.indices(self.shape), self.corner, strict=True))
+        return list(map(int, np.ravel_multi_index(places, self.whole)))
+
+    def is_empty(self, channel: int) -> bool:
+        values = self.channels[channel].values
+        return self.may_be_empty and len(values) > 0 and bool(np.isnan(values[0]) and np.isnan(values).all())
 
     def check_causal(self) -> None:
         """For a run in which no output may depend on a later sample."""
@@ -79,6 +102,27 @@ def _usual_axis(shape: tuple[int, ...], dims: Sequence[Hashable], across: int | 
     return last
 
 
+def axes_of(source: Source, shape: tuple[int, ...], axis: Hashable, channel_axis: Hashable) -> tuple[int, int | None]:
+    """The number of the axis of time, and that of the `channel_axis`."""
+    dims, ndim = source.dims, len(shape)
+    across = None if channel_axis is None else _axis_number(channel_axis, "channel_axis", dims, ndim)
+    if axis is not None:
+        along = _axis_number(axis, "axis", dims, ndim)
+    elif source.time_axis is not None:
+        # The rows of a frame can be its channels.
+        along = 1 if across == source.time_axis == 0 else source.time_axis
+    else:
+        along = _usual_axis(shape, dims, across) if ndim > 1 and 0 not in shape else ndim - 1
+    if across == along:
+        raise ValueError(f"invalid channel_axis: axis {along} is that of time")
+    return along, across
+
+
+def has_epochs(dims: Sequence[Hashable], shape: tuple[int, ...]) -> bool:
+    """Whether signals of this `shape` may not share the course of their rhythms, as the channels of one record do."""
+    return sum(length > 1 for length in shape) > 1 or any(dim in ("epoch", "trial") for dim in dims)
+
+
 def signals_of(
     x: Any,
     *,
@@ -98,29 +142,19 @@ def signals_of(
         raise ValueError("give even or uneven, not both")
     needs_even = times is not None and not uneven and _native.method_needs(settings or {})[1]
     if isinstance(x, Recording):
-        return _treated(_spaced(_recorded(x, rate, times, axis, channel_axis), even, needs_even), missing or "skip")
+        return treated(_spaced(_recorded(x, rate, times, axis, channel_axis), even, needs_even), missing or "skip")
     source = source_of(x)
     values = number_array(source.values, "x", gaps=missing in ("skip", "interpolate"), advice=MISSING_ADVICE)
     if values.ndim == 0:
         raise TypeError(f"x must be a sequence of samples, not {x!r}")
-    dims = source.dims
-    across = None if channel_axis is None else _axis_number(channel_axis, "channel_axis", dims, values.ndim)
-    if axis is not None:
-        along = _axis_number(axis, "axis", dims, values.ndim)
-    elif source.time_axis is not None:
-        # The rows of a frame can be its channels.
-        along = 1 if across == source.time_axis == 0 else source.time_axis
-    else:
-        along = _usual_axis(values.shape, dims, across) if values.ndim > 1 and values.size else values.ndim - 1
-    if across == along:
-        raise ValueError(f"invalid channel_axis: axis {along} is that of time")
+    along, across = axes_of(source, values.shape, axis, channel_axis)
     if along < values.ndim - 1:
         values = np.moveaxis(values, along, -1)
     shape = values.shape[:-1]
     if 0 in shape:
         raise ValueError(f"x holds no signal, as its shape is {np.shape(source.values)}")
 
-    dimensions, (names, units) = dimensions_of(x, along), _names(source, along)
+    dimensions, (names, units) = dimensions_of(x, along), names_along(source, along)
     name = None if shape else source.name
     whole = Subject(_timing(source, along, values.shape[-1], rate, times), name, source.unit)
     subjects = [whole]
@@ -128,7 +162,12 @@ def signals_of(
         subjects = [replace(whole, name=name, unit=unit) for name, unit in zip(names, units, strict=True)]
     channels = [Signal(values[place], subjects[place[-1] if names else 0]) for place in np.ndindex(shape)]
     across = None if across is None else across - (across > along)
-    return _treated(_spaced(Signals(channels, shape, across, names, dimensions), even, needs_even), missing or "refuse")
+    # A grid has cells that are never measured, and is otherwise often whole.
+    may_be_empty = bool(shape) and (missing in ("skip", "interpolate") or missing is None and dimensions is not None)
+    signals = Signals(
+        channels, shape, across, names, dimensions, has_epochs=has_epochs(source.dims, shape), may_be_empty=may_be_empty
+    )
+    return treated(_spaced(signals, even, needs_even), missing or "refuse")
 
 
 def _recorded(recording: Recording, rate: float | None, times: Any, axis: Hashable, channel_axis: Hashable) -> Signals:
@@ -154,7 +193,7 @@ def _spaced(signals: Signals, even: bool, needs_even: bool) -> Signals:
     return replace(signals, channels=channels)
 
 
-def _treated(signals: Signals, missing: Missing) -> Signals:
+def treated(signals: Signals, missing: Missing) -> Signals:
     if missing == "refuse":
         return signals
     if missing == "interpolate":
@@ -172,7 +211,7 @@ def _timing(source: Source, along: int, count: int, rate: float | None, times: A
     return timing_of(count, rate, times, labels if hasattr(labels, "dtype") else None)
 
 
-def _names(source: Source, along: int) -> tuple[list[Hashable] | None, Sequence[str | None]]:
+def names_along(source: Source, along: int) -> tuple[list[Hashable] | None, Sequence[str | None]]:
     """The names of the channels along the last axis but that of time, if it alone has any, and their units."""
     others = [labels for axis, labels in enumerate(source.labels) if axis != along]
     is_named = len(others) == 1 or source.clock is not None
@@ -185,7 +224,7 @@ def interpolated(signal: Signal) -> Signal:
     """The signal with a straight line across each gap. Gaps at the ends take the nearest value."""
     values, sampling = signal.values, signal.subject.timing.sampling
     absent = np.isnan(values)
-    if not absent.any():
+    if not absent.any() or absent.all():
         return signal
     if values.dtype.kind != "c":
         return Signal(_native.interpolated(values, sampling), signal.subject)

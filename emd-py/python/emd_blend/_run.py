@@ -44,6 +44,11 @@ class Run:
         return [Record(*fields) for fields in self.records]
 
     @property
+    def parting_advice(self) -> str:
+        """The end of a warning that two IMFs share an oscillation."""
+        return f": {self.mixing_cure} may part them" if self.mixing_cure else ""
+
+    @property
     def mixing_cure(self) -> str | None:
         """The setting that cures mode mixing, unless the run is causal, or its method may follow ridges already."""
         may_have_it = any(imf.role or imf.stop_reason == "unknown" for imf in self.imfs)

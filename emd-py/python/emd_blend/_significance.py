@@ -7,8 +7,10 @@ from typing import Any, Literal
 from . import _frames, _native, _plot
 from ._modes import Modes, Subject
 from ._progress import Progress, reporting
+from ._run import Run
 from ._text import Table, Tabular, count, rounded
 from ._time import Per, Timing
+from ._warnings import warn
 
 Null = Literal["white", "red"]
 
@@ -83,7 +85,7 @@ class ChannelSignificance(Tabular, list[Significance]):
 
 def significance(
     channels: Sequence[Modes],
-    settings: Mapping[str, Any],
+    run: Run,
     options: Mapping[str, Any],
     per: Per | None,
     progress: Progress,
@@ -92,7 +94,9 @@ def significance(
     subjects = [modes.subject.counted_per(per) for modes in channels]
     sizes = [subject.timing.per_size for subject in subjects]
     with reporting(progress, "noise") as report:
-        found = _native.significance([modes.for_core() for modes in channels], settings, options, report)
+        found = _native.significance([modes.for_core() for modes in channels], run.settings, options, report)
+    if any(_native.mode_mixing(*modes.for_core()) for modes in channels):
+        warn(f"two IMFs share an oscillation, so IMFs that hold only its traces pass the test{run.parting_advice}")
     tests = []
     for subject, size, imfs in zip(subjects, sizes, found, strict=True):
         kind, lag_one = (options.get("null") or "white").lower(), imfs[0][5] if imfs else 0.0

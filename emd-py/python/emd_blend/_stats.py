@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from . import _frames, _native
-from ._modes import Modes, Subject
+from ._arrays import AnyArray
+from ._modes import Modes, Subject, row_names
 from ._text import Table, Tabular, count, rounded, share
 from ._time import Timing
 
@@ -30,6 +31,10 @@ class ImfStats:
     energy_share: float
     role: str | None = None
     centre_frequency: float | None = None
+
+
+# The variables of a Dataset.
+FIGURES = ("mean_period", "energy_share", "extrema", "zero_crossings", "sifts", "centre_frequency", "is_ridge")
 
 
 class Summary(NamedTuple):
@@ -63,12 +68,31 @@ def period_heading(timing: Timing) -> str:
     return "mean period" + (f" ({timing.frequency_unit.period})" if timing.unit is None and timing.scale != 1 else "")
 
 
+def stats_dataset(figures: Any, like: _frames.Dimensions) -> Any:
+    """From an array of the shape (..., figures, IMFs)."""
+    variables = {name: figures[..., row, :] for row, name in enumerate(FIGURES)}
+    return _frames.dataset(variables, like, {"imf": row_names(figures.shape[-1] + 1)[:-1]})
+
+
 class Stats(Tabular, list[ImfStats]):
     """A list with the `ImfStats` of each IMF."""
 
-    def __init__(self, imfs: Iterable[ImfStats] = (), subject: Subject | None = None) -> None:
+    _grid = _frames.Grid()
+
+    def __init__(
+        self, imfs: Iterable[ImfStats] = (), subject: Subject | None = None, grid: _frames.Grid = _grid
+    ) -> None:
         super().__init__(imfs)
-        self._subject = subject or Subject(Timing(1.0, 0))
+        self._subject, self._grid = subject or Subject(Timing(1.0, 0)), grid
+
+    @property
+    def _figures(self) -> AnyArray:
+        rows = [[getattr(imf, name) for imf in self] for name in FIGURES[:-1]]
+        return np.array([*rows, [imf.role and imf.role == "ridge" for imf in self]], float)
+
+    def to_xarray(self) -> Any:
+        """A Dataset of the numbers, over the dimension "imf". `is_ridge` is 1, 0, or NaN for an IMF without a role."""
+        return stats_dataset(self._figures, self._grid.like(self._subject.timing))
 
     def to_frame(self) -> Any:
         """A DataFrame with a row for each IMF. With dates, `duration` is the mean period as a Timedelta."""
@@ -99,9 +123,21 @@ class Stats(Tabular, list[ImfStats]):
 class ChannelStats(Tabular, list[Stats]):
     """A list with the `Stats` of each channel."""
 
-    def __init__(self, channels: Iterable[Stats] = (), labels: Sequence[Any] = ()) -> None:
+    _grid: _frames.Grid | None = None
+
+    def __init__(
+        self, channels: Iterable[Stats] = (), labels: Sequence[Any] = (), grid: _frames.Grid | None = None
+    ) -> None:
         super().__init__(channels)
-        self._labels = labels
+        self._labels, self._grid = labels, grid
+
+    def _figures(self, imfs: int | None = None) -> AnyArray:
+        return _frames.padded([own._figures for own in self], self._grid.shape if self._grid else (len(self),), imfs)
+
+    def to_xarray(self) -> Any:
+        """`Stats.to_xarray` with the input's coordinates. The IMFs that a channel lacks are NaN."""
+        grid = self._grid or _frames.Grid((len(self),))
+        return stats_dataset(self._figures(), grid.like(self[0]._subject.timing))
 
     def to_frame(self) -> Any:
         """A DataFrame with a row for each channel and IMF."""

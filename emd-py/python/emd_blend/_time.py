@@ -84,20 +84,27 @@ class Timing:
         return self.unit, self.is_calendar, None if self.name is None else str(self.name)
 
     @property
+    def is_empty(self) -> bool:
+        """Whether all samples are missing, as on land in a grid of the sea. The core then sees zeros."""
+        return self.present is not None and len(self.present) == 0
+
+    @property
     def for_core(self) -> Sampling:
         """The rate or times of the samples that are present."""
-        times = None if self.present is None else _native.times_of(self.sampling, self.present)
+        times = None if self.present is None or self.is_empty else _native.times_of(self.sampling, self.present)
         return self.sampling if times is None else times
 
     @property
     def lead(self) -> float:
         """The time from the origin to time 0 of `for_core`, which starts even samples at the first that is present."""
-        if self.present is None or isinstance(self.for_core, np.ndarray):
+        if self.present is None or self.is_empty or isinstance(self.for_core, np.ndarray):
             return 0.0
         return float(self.present[0]) * self.step
 
     def take(self, array: AnyArray) -> AnyArray:
         """The samples that are present, along the last axis."""
+        if self.is_empty:
+            return np.zeros_like(array)
         return array if self.present is None else array.take(self.present, axis=-1)
 
     def put(self, array: AnyArray) -> AnyArray:
@@ -105,7 +112,7 @@ class Timing:
         if self.present is None:
             return array
         whole = np.full((*array.shape[:-1], self.count), np.nan, array.dtype)
-        whole[..., self.present] = array
+        whole[..., self.present] = array[..., : len(self.present)]
         return whole
 
     def stamp(self, time: Any) -> Any:

@@ -1,8 +1,8 @@
 """From the signals of an input to the sets that the core takes, for `emd` and `walk_forward` alike."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -28,6 +28,22 @@ class Work:
         """The channels as the core returns them."""
         return [place for own in self.sets for place in own]
 
+    @property
+    def places(self) -> list[list[int]]:
+        """What the signals of each set draw their noise by. Those that are taken together count within their set."""
+        numbers, is_joined = self.signals.numbers(), _native.method_needs(self.settings)[0]
+        return [[] if is_joined else [numbers[place] for place in own] for own in self.sets]
+
+    def without_empty(self) -> "Work":
+        """The same without the channels that have no sample. Only a block of a larger input may have no others."""
+        sets = [[place for place in own if not self.signals.is_empty(place)] for own in self.sets]
+        return replace(self, sets=[own for own in sets if own]) if any(sets) or self.signals.whole else self
+
+    def add_to(self, planner: _native.Planner) -> None:
+        work = self.without_empty()
+        with naming_bad_samples(work):
+            planner.add([signal for own in work.inputs(False) for signal in own], self.signals.skips)
+
     def inputs(self, causal: bool) -> list[list[tuple[Array, Sampling, Array | None]]]:
         def parts(place: int) -> list[tuple[Array, Sampling, Array | None]]:
             values, timing = self.signals.channels[place].values, self.signals.channels[place].subject.timing
@@ -42,8 +58,21 @@ class Work:
         for place, rows in zip(self.order, present, strict=True):
             values = self.signals.channels[place].values
             if rows is not None and len(rows) < np.count_nonzero(~np.isnan(values)):
-                method, lost = _native.settings(self.settings)["method"], count(len(values) - len(rows), "sample")
-                return warn(f'method="{method}" leaves out {lost} at which a channel is missing, in all channels')
+                joining, lost = _native.method_needs(self.settings)[0], count(len(values) - len(rows), "sample")
+                return warn(f"{joining} leaves out {lost} at which a channel is missing, in all channels")
+
+
+def needs_plan(settings: Mapping[str, Any], has_epochs: bool) -> bool:
+    """Whether the signals are to share steady frequencies, and not one plan that follows their rhythms in time."""
+    return has_epochs and _native.method_needs(settings)[0] == "joint=True"
+
+
+def plan_of(blocks: Iterable[Signals], settings: Mapping[str, Any]) -> dict[str, Any]:
+    """The settings that apply one plan of steady frequencies, which is found from all the signals."""
+    planner = _native.Planner(settings)
+    for signals in blocks:
+        work_of(signals, {**settings, "joint": None}).add_to(planner)
+    return {**planner.finish(), "simd": None, "threads": settings.get("threads")}
 
 
 def work_of(signals: Signals, settings: Mapping[str, Any]) -> Work:
@@ -51,18 +80,18 @@ def work_of(signals: Signals, settings: Mapping[str, Any]) -> Work:
     if is_complex and not settings.get("method"):
         settings, sets = {**settings, "method": "memd"}, [[place] for place in range(len(signals.channels))]
         return Work(signals, settings, sets, True)
-    joint, _ = _native.method_needs(settings)
+    joining, _ = _native.method_needs(settings)
     method = str(settings.get("method")).lower()
-    if is_complex and not joint:
+    if is_complex and not joining:
         raise ValueError(f'complex x is decomposed by method="memd", not {method!r}: pass x.real and x.imag')
-    if joint and len({len(own.values) for own in signals.channels}) > 1:
-        raise ValueError(f'method="{method}" needs channels of one rate: choose some with read(column=)')
-    if joint and signals.channel_axis is None and sum(length > 1 for length in signals.shape) > 1:
+    if joining and len({len(own.values) for own in signals.channels}) > 1:
+        raise ValueError(f"{joining} needs channels of one rate: choose some with read(column=)")
+    if joining and signals.channel_axis is None and sum(length > 1 for length in signals.shape) > 1:
         warn(
-            f'method="{method}" takes all {len(signals.channels)} signals of x as one set, so epochs or windows leak '
+            f"{joining} takes all {len(signals.channels)} signals of x as one set, so epochs or windows leak "
             "into each other: pass channel_axis to name the axis whose signals belong together"
         )
-    return Work(signals, settings, signals.sets(joint), is_complex)
+    return Work(signals, settings, signals.sets(bool(joining)), is_complex)
 
 
 def warn_of_times(work: Work, causal: bool) -> None:
@@ -73,19 +102,20 @@ def warn_of_times(work: Work, causal: bool) -> None:
 
 
 @contextmanager
-def naming_bad_samples(signals: Signals) -> Iterator[None]:
+def naming_bad_samples(work: Work) -> Iterator[None]:
     try:
         yield
     except ValueError:
-        refuse_bad_samples(signals)
+        refuse_bad_samples(work.signals, work.order)
         raise
 
 
-def refuse_bad_samples(signals: Signals) -> None:
+def refuse_bad_samples(signals: Signals, channels: Iterable[int]) -> None:
     """Names a sample that is not finite by its place in the caller's input, which the core does not know."""
-    for place, (values, subject) in zip(np.ndindex(signals.shape), signals.channels, strict=True):
+    for number in sorted(channels):
+        place, (values, subject) = signals.position(number), signals.channels[number]
         name = "" if subject.name is None else f" ({subject.name!r})"
-        channel = f"channel at index {', '.join(map(str, place))}{name}" if len(signals.channels) > 1 else ""
+        channel = f"channel at index {', '.join(map(str, place))}{name}" if len(signals.channels) > 1 or signals.whole else ""
         if signals.skips and len(values) and np.isnan(values).all():
             raise ValueError(f"every sample of {'the ' + channel if channel else 'x'} is missing") from None
         bad = np.flatnonzero(np.isinf(values) if signals.skips else ~np.isfinite(values))

@@ -8,8 +8,11 @@ import numpy as np
 from ._arrays import AnyArray, Array, with_masks
 from ._decompose import emd
 from ._features import ROLE, Feature, names_of
+from ._input import signals_of
 from ._keywords import suggesting
+from ._settings import Settings
 from ._warnings import warn
+from ._work import plan_of
 
 try:
     from sklearn.base import BaseEstimator, TransformerMixin
@@ -29,7 +32,8 @@ class EmdFeatures(TransformerMixin, BaseEstimator):  # type: ignore[misc]
     """Decomposes each epoch, and gives the features of its IMFs as one row.
 
     `X` has the shape (epochs, samples) or (epochs, channels, samples). A row of the result runs over
-    channels, then IMFs, then features, and depends on no other epoch. Fitting learns only the shape.
+    channels, then IMFs, then features, and depends on no other epoch. Fitting learns the shape, and with
+    `joint` a plan.
 
     Parameters
     ----------
@@ -37,6 +41,8 @@ class EmdFeatures(TransformerMixin, BaseEstimator):  # type: ignore[misc]
     features : their names, by default all the numbers of `Decomposition.features`. "role" is 1 for a ridge, and else 0.
     rate : samples per unit of time, which sets the unit of periods and frequencies
     method : as in `emd`
+    joint : learn steady frequencies from the fitted epochs, so that IMF k means the same in all epochs and
+        channels. It needs the method "auto" or "vmd". `plan_` then has the keywords for `emd` that apply them.
     fill : stands for a feature that is not defined, such as the period of an IMF of zeros
     settings : further keywords for `emd`, such as `{"trials": 20}`. They override the parameters above.
 
@@ -53,6 +59,7 @@ class EmdFeatures(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         features: Sequence[Feature | Literal["role"]] | None = None,
         rate: float | None = None,
         method: str = "emd",
+        joint: bool = False,
         fill: float = 0.0,
         settings: Mapping[str, Any] | None = None,
     ) -> None:
@@ -60,8 +67,13 @@ class EmdFeatures(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         self.features = features
         self.rate = rate
         self.method = method
+        self.joint = joint
         self.fill = fill
         self.settings = settings
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Version 0.1.0 had neither.
+        super().__setstate__({"joint": False, **({"plan_": None} if "epoch_shape_" in state else {}), **state})
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -71,7 +83,8 @@ class EmdFeatures(TransformerMixin, BaseEstimator):  # type: ignore[misc]
     @property
     def _keywords(self) -> dict[str, Any]:
         """All that `emd` is given."""
-        keywords = {"imfs": self.imfs, "method": self.method, "rate": self.rate, **(self.settings or {})}
+        keywords = {"imfs": self.imfs, "method": self.method, "rate": self.rate, "joint": self.joint or None}
+        keywords |= self.settings or {}
         if keywords["imfs"] is None:
             raise ValueError("imfs must be a number, so that every epoch gives the same columns")
         return keywords
@@ -85,8 +98,14 @@ class EmdFeatures(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         return epochs
 
     def fit(self, X: Any, y: Any = None) -> Self:
-        """Checks the parameters on the first epoch, and notes the shape of an epoch."""
-        epochs = self._checked(X, reset=True)
+        """Checks the parameters on the first epoch, and notes the shape of an epoch, and learns a `joint` plan."""
+        epochs, keywords = self._checked(X, reset=True), self._keywords
+        self.plan_: dict[str, Any] | None = None
+        if keywords["joint"]:
+            reading = {name: keywords.pop(name, None) for name in ("rate", "times", "even", "uneven", "missing")}
+            signals = signals_of(epochs.reshape(-1, epochs.shape[-1]), axis=-1, settings=keywords, **reading)
+            settings = {name: value for name, value in keywords.items() if name in Settings.__annotations__}
+            self.plan_ = plan_of([signals], settings) | {name: value for name, value in reading.items() if value is not None}
         self._measure(epochs[:1])
         if epochs.shape[-1] < _FEWEST_SAMPLES:
             warn(
@@ -105,12 +124,12 @@ class EmdFeatures(TransformerMixin, BaseEstimator):  # type: ignore[misc]
                 f"an epoch of X has the shape {epochs.shape[1:]}, but those fitted had {self.epoch_shape_}"
             )
         # Other methods draw noise by a signal's place in the call, or sift its signals together.
-        is_plain = str(self._keywords["method"] or "emd").lower() == "emd"
+        is_plain = self.plan_ is not None or str(self._keywords["method"] or "emd").lower() == "emd"
         batch = max(1, _BATCH // epochs[0].size) if is_plain else 1
         return np.concatenate([self._measure(epochs[at : at + batch]) for at in range(0, len(epochs), batch)])
 
     def _measure(self, epochs: Array) -> Array:
-        keywords = self._keywords
+        keywords = self.plan_ or self._keywords
         names: Any = names_of(self.features)
         result = emd(epochs.reshape(-1, epochs.shape[-1]), axis=-1, **keywords)
         table = result.features(only=names, threads=keywords.get("threads"))

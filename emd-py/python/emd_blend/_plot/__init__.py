@@ -2,14 +2,17 @@
 
 from .cycles import Rhythm, cycles
 from .envelopes import envelopes
-from .holospectrum import holospectra
+from .features import features
+from .holospectrum import holospectra, peak_lines
 from .page import Figure, Target, check_count
 from .rows import Decomposed, frequencies, imfs
 from .significance import significance
 from .spectrum import spectra
 from .time_axis import Range
+from .trend import Banded, trends
 
 __all__ = [
+    "Banded",
     "Decomposed",
     "Figure",
     "Range",
@@ -18,9 +21,12 @@ __all__ = [
     "check_count",
     "cycles",
     "envelopes",
+    "features",
     "frequencies",
     "holospectra",
     "imfs",
+    "peak_lines",
     "significance",
     "spectra",
+    "trends",
 ]

@@ -21,6 +21,7 @@ class Rhythm(NamedTuple):
     values: Array
     cycles: Mapping[str, AnyArray]
     waveform: Mapping[str, AnyArray] | None
+    has_harmonics: bool
 
 
 def cycles(channels: Sequence[Rhythm], ax: Target, figure: Target, shown: Range) -> Figure:
@@ -68,7 +69,7 @@ def _means(own: Rhythm, shape: Any, frequency: Any) -> None:
     unit = own.subject.timing.frequency_unit
     shape.set(xlim=(0, 1), xlabel=LABEL.TIME_IN_CYCLES, ylabel=page.with_unit("IMF", page.unit_of(own.subject)))
     frequency.set(xlim=(0, 1), xlabel=LABEL.PHASE_IN_CYCLES, ylabel=page.with_unit(LABEL.FREQUENCY, unit.frequency))
-    _titled(shape, LABEL.MEAN_SHAPE)
+    _titled(shape, LABEL.WITH_HARMONICS if own.has_harmonics else LABEL.MEAN_SHAPE)
     _titled(frequency, LABEL.MEAN_FREQUENCY)
     if own.waveform is None:
         for axes in (shape, frequency):

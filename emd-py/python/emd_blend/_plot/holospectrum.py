@@ -8,6 +8,8 @@ import numpy as np
 from .._arrays import Array
 from .._modes import Subject
 from .._native import PlotStyle as style
+from .._text import rounded
+from .._time import FrequencyUnit
 from . import page
 from .page import COLOUR, LABEL, Figure, Target
 from .spectrum import map_axes
@@ -22,6 +24,15 @@ class Grid(Protocol):
     def modulation_edges(self) -> Array: ...
     @property
     def bins(self) -> str: ...
+    @property
+    def peak(self) -> tuple[float, float] | None: ...
+
+
+def peak_lines(peak: tuple[float, float] | None, unit: FrequencyUnit) -> list[str]:
+    if peak is None:
+        return [LABEL.NO_PEAK]
+    carrier, modulation = (f"{rounded(own * unit.size)} {unit.frequency}" for own in peak)
+    return [f"Peak: {modulation}", f"on {carrier}"]
 
 
 def holospectra(channels: Sequence[tuple[Subject, Grid]], ax: Target, figure: Target) -> Figure:
@@ -44,6 +55,8 @@ def _draw(subject: Subject, grid: Grid, cells: Any, side: Any) -> None:
     cells.set_xlabel(page.with_unit(LABEL.CARRIER, unit.frequency))
     cells.set_ylabel(page.with_unit(LABEL.MODULATION, unit.frequency))
     cells.tick_params(labelsize="small")
+    note, backing = "\n".join(map(page.literal, peak_lines(grid.peak, unit))), {"facecolor": "white", "edgecolor": "none", "alpha": 0.8}
+    cells.annotate(note, (0.03, 0.96), xycoords="axes fraction", va="top", fontsize="small", bbox=backing)
     if grid.bins == "log":
         for axis, edges in ((cells.xaxis, carriers), (cells.yaxis, modulations)):
             page.plain_log(axis, np.log10(edges[-1] / edges[0]))

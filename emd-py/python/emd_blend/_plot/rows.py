@@ -24,12 +24,12 @@ class Decomposed(NamedTuple):
     residue_share: float
 
 
-def _target(counts: Sequence[int], ax: Target, figure: Target) -> tuple[Any, list[list[Any]]]:
+def columns_for(counts: Sequence[int], ax: Target, figure: Target, least_height: float = 3) -> tuple[Any, list[list[Any]]]:
     """The figure, and for each channel either an Axes for each of its rows, or one for all."""
     page.check_count(len(counts))
     most, across = max(*counts, 1), min(len(counts), 4)
     down = -(-len(counts) // across)
-    figure, axes = page.place(ax, figure, (max(8, 4 * across), down * max(3, 0.8 + 0.8 * most)))
+    figure, axes = page.place(ax, figure, (max(8, 4 * across), down * max(least_height, 0.8 + 0.8 * most)))
     if len(counts) == 1 and len(axes) > 1:
         if len(axes) != counts[0]:
             raise ValueError(f"invalid ax: it has {len(axes)} Axes, but one is needed, or {counts[0]} for a row each")
@@ -48,7 +48,7 @@ def _target(counts: Sequence[int], ax: Target, figure: Target) -> tuple[Any, lis
     return figure, columns
 
 
-def _finish(column: Sequence[Any], subject: Subject, axis: TimeAxis) -> None:
+def finish(column: Sequence[Any], subject: Subject, axis: TimeAxis) -> None:
     for axes in column:
         page.tidy(axes)
         axes.grid(axis="x", color=COLOUR.GRID, linewidth=0.6)
@@ -58,7 +58,7 @@ def _finish(column: Sequence[Any], subject: Subject, axis: TimeAxis) -> None:
     column[0].set_title(page.heading(subject), pad=14 if len(column) > 1 else 6)
 
 
-def _caption(axes: Any, text: str) -> None:
+def caption(axes: Any, text: str) -> None:
     axes.annotate(
         text, (1, 1), (0, 2), "axes fraction", "offset points", ha="right", fontsize="small", color=COLOUR.GREY
     )
@@ -80,7 +80,7 @@ def _parts(values: AnyArray, colour: str) -> Iterator[tuple[Array, dict[str, Any
 def imfs(channels: Sequence[Decomposed], ax: Target, figure: Target, shown: Range) -> Figure:
     """The signal, each IMF and the residue, each on its own scale."""
     time_axes = [TimeAxis(own.modes.subject.timing, shown) for own in channels]
-    figure, columns = _target([len(own.imfs) + 2 for own in channels], ax, figure)
+    figure, columns = columns_for([len(own.imfs) + 2 for own in channels], ax, figure)
     for ((rows, subject), figures, rest), axis, column in zip(channels, time_axes, columns, strict=True):
         panels = [(LABEL.SIGNAL.lower(), rows.sum(axis=0), COLOUR.INK, "")]
         for k, (period, energy) in enumerate(figures):
@@ -94,11 +94,11 @@ def imfs(channels: Sequence[Decomposed], ax: Target, figure: Target, shown: Rang
                 for part, pen in _parts(values, colour):
                     axis.plot(axes, part, linewidth=0.7, **pen)
                 _name_row(axes, label)
-                _caption(axes, note)
+                caption(axes, note)
         if rows.dtype.kind == "c":
             keys = {"loc": "lower right", "bbox_to_anchor": (1, 1), "ncols": 2, "frameon": False, "fontsize": "small"}
             column[0].legend(handles=column[0].lines[:2], borderaxespad=0, **keys)
-        _finish(column, subject, axis)
+        finish(column, subject, axis)
     if ax is None:
         figure.align_ylabels()
     return page.root(figure)
@@ -118,7 +118,7 @@ def _in_one(axes: Any, axis: TimeAxis, panels: Sequence[tuple[str, AnyArray, str
 def frequencies(channels: Sequence[tuple[Subject, Array, Array]], ax: Target, figure: Target, shown: Range) -> Figure:
     """The instantaneous frequency of each IMF, from its amplitude and frequency."""
     time_axes = [TimeAxis(subject.timing, shown) for subject, *_ in channels]
-    figure, columns = _target([max(len(amplitude), 1) for _, amplitude, _ in channels], ax, figure)
+    figure, columns = columns_for([max(len(amplitude), 1) for _, amplitude, _ in channels], ax, figure)
     for (subject, amplitudes, found), axis, column in zip(channels, time_axes, columns, strict=True):
         unit, shared = subject.timing.frequency_unit, len(column) < len(found)
         title, bounds = page.with_unit(LABEL.FREQUENCY, unit.frequency), list[float]()
@@ -133,7 +133,7 @@ def frequencies(channels: Sequence[tuple[Subject, Array, Array]], ax: Target, fi
             extent = style.frequency_range(strong[inside & np.isfinite(strong)])
             if extent is None:
                 if not shared:
-                    _caption(axes, LABEL.NO_OSCILLATION)
+                    caption(axes, LABEL.NO_OSCILLATION)
                 continue
             low, median, high = extent
             if shared:
@@ -146,7 +146,7 @@ def frequencies(channels: Sequence[tuple[Subject, Array, Array]], ax: Target, fi
                 page.entitle(axes.yaxis, "", unit.frequency)
                 _name_row(axes, name)
                 period = subject.timing.duration(unit.size / median) if median > 0 else None
-                _caption(axes, page.literal(style.frequency_caption(median, unit.frequency, period)[0]))
+                caption(axes, page.literal(style.frequency_caption(median, unit.frequency, period)[0]))
         if len(found) == 0:
             column[0].text(0.5, 0.5, LABEL.NO_IMFS, transform=column[0].transAxes, ha="center")
         if shared or len(found) == 0:
@@ -155,7 +155,7 @@ def frequencies(channels: Sequence[tuple[Subject, Array, Array]], ax: Target, fi
             column[0].set(yscale="log", ylim=(min(bounds) / 1.5, max(bounds) * 1.5))
             page.plain_log(column[0].yaxis, np.log10(2.25 * max(bounds) / min(bounds)))
             page.entitle(column[0].yaxis, LABEL.FREQUENCY, unit.frequency)
-        _finish(column, subject, axis)
+        finish(column, subject, axis)
     if ax is None:
         figure.align_ylabels()
         figure.supylabel(f"{title}, {LABEL.WEAK_IS_GREY}", fontsize="medium")
