@@ -2,12 +2,13 @@
 
 import argparse
 import subprocess
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from importlib.metadata import version
 from typing import Any
 
 import numpy as np
 
+import comparing
 import emd_blend
 import methods
 import scorecard
@@ -221,7 +222,14 @@ def stream() -> None:
 
 def main() -> None:
     speed = (equal_work, lengths, simd, settings, ends, defaults, auto, ensembles, memory, length, threads, stream)
-    parts = (*speed, accuracy, methods.scorecards, methods.false_ridges, methods.two_tones)
+    parts: tuple[Callable[[], None], ...] = (
+        *speed,
+        accuracy,
+        methods.scorecards,
+        methods.false_ridges,
+        methods.two_tones,
+    )
+    parts += (comparing.trends, comparing.false_peaks, comparing.vmd_choice, comparing.joint_vmd)
     sections = {part.__name__.replace("_", "-"): part for part in parts}
     parser = argparse.ArgumentParser(prog="benchmarks/run")
     parser.add_argument("sections", nargs="*", help=f"any of {', '.join(sections)}; by default all")

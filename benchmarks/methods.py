@@ -25,6 +25,7 @@ METHODS: dict[str, Call] = {
     "`mask`, iterated": ours(method="mask", mask_iterations=15),
     "`memd`, 2 noise channels": ours(method="memd", noise_channels=2, directions=16),
     "`vmd`, 5 modes": ours(method="vmd", imfs=5),
+    "`vmd`, choosing": ours(method="vmd"),
     "PyEMD's EMD": tools.DEFAULTS["pyemd-rs"],
 }
 

@@ -6,7 +6,10 @@ use std::{
 };
 
 use anyhow::Result;
-use emd_io::{Channel, Modes, Recording, write::{OutputFile, Reserved}};
+use emd_io::{
+    Channel, Modes, Recording,
+    write::{OutputFile, Reserved},
+};
 use emd_plot::{Format, Size, Warning};
 
 use crate::{

@@ -40,7 +40,8 @@ fn lines(all: &[Modes]) -> String {
 fn table(modes: &Modes) -> String {
     let (name, own) = (quoted(modes.channel().name()), modes.decomposition());
     if own.imf_count() == 0 {
-        let cause = if own.warnings().contains(&Warning::NoBands) { "no band stands out" } else { "it has too few extrema" };
+        let cause =
+            if own.warnings().contains(&Warning::NoBands) { "no band stands out" } else { "it has too few extrema" };
         return format!("\n{name}: no IMFs, as {cause}; all of it is the residue\n");
     }
     let centres = centres(modes);

@@ -168,11 +168,7 @@ impl Recording {
         ensure!(
             !(settings.joins_channels() && self.has_mixed_rates()),
             Decomposition,
-            say!(
-                settings.joining(),
-                " needs channels of one rate: choose some with ",
-                option("column")
-            )
+            say!(settings.joining(), " needs channels of one rate: choose some with ", option("column"))
         );
         Ok(())
     }

@@ -19,7 +19,9 @@ use pyo3::prelude::*;
 #[pymodule]
 mod _native {
     #[pymodule_export]
-    use super::analysis::{cycles, denoise, feature_factors, feature_names, features, group_by, holospectra, imfs_in_band, trend, windows};
+    use super::analysis::{
+        cycles, denoise, feature_factors, feature_names, features, group_by, holospectra, imfs_in_band, trend, windows,
+    };
     #[pymodule_export]
     use super::decompose::{
         decompose, decompose_one, extrema, largest_correlation, mode_mixing, settings, sift_step, summary, unused,

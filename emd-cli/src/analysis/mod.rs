@@ -129,6 +129,9 @@ pub(crate) fn warn_of_mixing(all: &[Modes], follows: &str) {
     if let Some(first) = mixed.first() {
         let names = crate::message::list(mixed.iter().map(|modes| crate::message::quoted(modes.channel().name())));
         let cure = first.decomposition().mixing_cure().map(|cure| say!("; ", cure, " may part them"));
-        crate::message::tell(&[], &[say!("two IMFs of {names} share an oscillation, {follows}", cure.unwrap_or_default())]);
+        crate::message::tell(
+            &[],
+            &[say!("two IMFs of {names} share an oscillation, {follows}", cure.unwrap_or_default())],
+        );
     }
 }

@@ -26,7 +26,10 @@ impl TidyTable {
         if !matches!(Format::of(path), Ok(Format::Csv)) {
             return Err(usage(format!("{flag} takes a table with names in it: end its name with .csv")));
         }
-        Ok(Self { out: OutputFile::create(path, inputs)?, shown: (path.is_none() && io::stdout().is_terminal()).then(Vec::new) })
+        Ok(Self {
+            out: OutputFile::create(path, inputs)?,
+            shown: (path.is_none() && io::stdout().is_terminal()).then(Vec::new),
+        })
     }
 
     pub(crate) fn header(&mut self, names: impl IntoIterator<Item: ToString>) -> io::Result<()> {

@@ -73,7 +73,9 @@ impl<'a> Batch<'a> {
             let first = unit.get_or_insert_with(|| own.clone());
             Ok(match own == *first {
                 true => recording.add_to(&mut planner, emd.options()).map_err(Into::into),
-                false => Err(anyhow::anyhow!("--joint needs one unit of time, but it counts in {own} and the first file in {first}")),
+                false => Err(anyhow::anyhow!(
+                    "--joint needs one unit of time, but it counts in {own} and the first file in {first}"
+                )),
             })
         })?;
         if self.failed.iter().all(|&failed| failed) {
@@ -91,7 +93,12 @@ impl<'a> Batch<'a> {
         match self.inputs.len() - names.len() {
             _ if names.is_empty() => Ok(()),
             0 => bail!("all {} failed", count(names.len(), "file")),
-            _ => bail!("{} of {} failed, and the others are done: {}", names.len(), count(self.inputs.len(), "file"), list(names)),
+            _ => bail!(
+                "{} of {} failed, and the others are done: {}",
+                names.len(),
+                count(self.inputs.len(), "file"),
+                list(names)
+            ),
         }
     }
 

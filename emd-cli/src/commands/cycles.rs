@@ -46,7 +46,8 @@ pub(crate) fn run(args: &Args) -> Result<()> {
         return Err(usage("only one table can go to standard output"));
     }
     let mut table = TidyTable::create(&[args.source.path()], "--output", args.output.as_deref())?;
-    let shapes = args.waveform.as_deref().map(|path| TidyTable::create(&[args.source.path()], "--waveform", Some(path)));
+    let shapes =
+        args.waveform.as_deref().map(|path| TidyTable::create(&[args.source.path()], "--waveform", Some(path)));
     let mut shapes = shapes.transpose()?;
     let (recording, saved) = args.source.read_for_imfs(&emd)?;
     let unit = FrequencyUnit::new(recording.time(), args.which.per)?;
@@ -101,7 +102,8 @@ fn write_shapes(table: &mut TidyTable, all: &[Modes], found: &[Cycles], unit: &F
         };
         for (k, &phase) in shape.phases().iter().enumerate() {
             let [frequency, spread] = [shape.frequency()[k], shape.frequency_spread()[k]].map(|own| own * unit.size);
-            let figures = [phase, shape.positions()[k], shape.values()[k], frequency, spread].map(|x| table.cells().number(x));
+            let figures =
+                [phase, shape.positions()[k], shape.values()[k], frequency, spread].map(|x| table.cells().number(x));
             table.row(&[name], [(own.imf() + 1).to_string()].into_iter().chain(figures).collect())?;
         }
     }

@@ -126,7 +126,9 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     args.source.validate()?;
     let (is_many, first) = (args.inputs.len() > 1, &args.inputs[0]);
     if args.plot.is_some() && (chosen.is_empty() || !is_many && args.window.is_none()) {
-        return Err(usage("--plot draws numbers over files or windows: give several inputs or --window, and a feature"));
+        return Err(usage(
+            "--plot draws numbers over files or windows: give several inputs or --window, and a feature",
+        ));
     }
     let mut batch = Batch::new(&args.inputs)?;
     let inputs: Vec<&Path> = args.inputs.iter().map(PathBuf::as_path).collect();
@@ -147,11 +149,14 @@ pub(crate) fn run(args: &Args) -> Result<()> {
         }
         let usual = unit.get_or_insert_with(|| found.unit.clone());
         if usual.period != found.unit.period {
-            message::warn(format_args!("its periods are in {}, and those before in {}", found.unit.period, usual.period));
+            message::warn(format_args!(
+                "its periods are in {}, and those before in {}",
+                found.unit.period, usual.period
+            ));
         }
         let file = args.inputs[index].to_string_lossy();
         for row in &found.rows {
-            table.row(&[&file, &row.channel][usize::from(!is_many)..], row.cells(&columns, cells))?;
+            table.row(&[&*file, &row.channel][usize::from(!is_many)..], row.cells(&columns, cells))?;
             if figure.is_some() {
                 let step = if args.window.is_some() { steps + row.window } else { index };
                 let values = chosen.iter().map(|&feature| row.get(feature).unwrap_or(f64::NAN));
@@ -206,7 +211,7 @@ fn measure(args: &Args, input: &Path, emd: &Emd, features: &Features, cells: Cel
             let imfs = features.clone().monitor(monitor).measure_in(own, &present)?;
             let signal = if args.signal { features.measure_signal_in(own, &present)? } else { Vec::new() };
             let signal = signal.into_iter().map(|row| (None, row));
-            emd_core::Result::Ok(Vec::from_iter(signal.chain(imfs.into_iter().map(|row| (Some(row.imf()), row)))))
+            Ok::<_, emd_core::Error>(Vec::from_iter(signal.chain(imfs.into_iter().map(|row| (Some(row.imf()), row)))))
         });
         let mut found = found.with_context(|| format!("cannot analyse {}", quoted(name)))?;
         found.sort_by_key(|(_, row)| row.window());
@@ -215,7 +220,8 @@ fn measure(args: &Args, input: &Path, emd: &Emd, features: &Features, cells: Cel
             let times = [own_rows.start, own_rows.end - 1].into_iter().map(|row| cells.time(axis, axis.at(row)));
             let span = args.window.map(|_| [(window + 1).to_string()].into_iter().chain(times).collect());
             let value = |&feature: &Feature| row.get(feature).map(|value| value * feature.unit_factor(unit.size));
-            let (role, values) = (imf.and_then(|imf| own.records()[imf].role()), Feature::ALL.iter().map(value).collect());
+            let (role, values) =
+                (imf.and_then(|imf| own.records()[imf].role()), Feature::ALL.iter().map(value).collect());
             Row { channel: name.to_owned(), window, span: span.unwrap_or_default(), imf, role, values }
         }));
     }

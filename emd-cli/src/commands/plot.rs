@@ -133,7 +133,9 @@ impl Which {
         let imfs = all.iter().map(of_channel).collect::<Result<Vec<_>>>()?;
         match imfs.iter().all(|&imf| imf == imfs[0]) {
             true => Ok(imfs[0]),
-            false => Err(usage("--band names different IMFs in the channels: choose one with --column, or see --joint")),
+            false => {
+                Err(usage("--band names different IMFs in the channels: choose one with --column, or see --joint"))
+            }
         }
     }
 }

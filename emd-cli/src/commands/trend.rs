@@ -97,12 +97,10 @@ pub(crate) fn run(args: &Args) -> Result<()> {
         args.fit(unit.size).estimate_channels(emd, samples.iter().map(Samples::signal))
     });
     let found = found.map_err(|error| match error {
-        emd_core::Error::Channel { channel, source, .. } => {
-            anyhow::Error::new(*source).context(format!("cannot find the trend of {}", quoted(channels[channel].name())))
-        }
-        emd_core::Error::InvalidOption { option: "slower_than", .. } => {
-            anyhow::Error::new(error).context(format!("periods are in {}, unless --per gives another unit", unit.period))
-        }
+        emd_core::Error::Channel { channel, source, .. } => anyhow::Error::new(*source)
+            .context(format!("cannot find the trend of {}", quoted(channels[channel].name()))),
+        emd_core::Error::InvalidOption { option: "slower_than", .. } => anyhow::Error::new(error)
+            .context(format!("periods are in {}, unless --per gives another unit", unit.period)),
         other => other.into(),
     })?;
 

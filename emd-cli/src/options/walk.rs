@@ -48,7 +48,8 @@ enum Row {
 fn row(text: &str) -> Result<Row, &'static str> {
     let text = text.trim().to_lowercase();
     let number = text.strip_prefix("imf").unwrap_or(&text).parse::<usize>().ok();
-    let row = if text == "residue" { Some(Row::Residue) } else { number.and_then(|own| own.checked_sub(1)).map(Row::Imf) };
+    let row =
+        if text == "residue" { Some(Row::Residue) } else { number.and_then(|own| own.checked_sub(1)).map(Row::Imf) };
     row.ok_or("give an IMF's number from 1, or `residue`")
 }
 
@@ -72,7 +73,8 @@ impl WalkOptions {
 
     pub(crate) fn walk(&self, emd: &Emd) -> WalkForward {
         let rows = self.again.iter().map(|row| if let Row::Imf(imf) = row { *imf } else { emd.options().imfs() });
-        let walk = emd.walk_forward(self.window.unwrap_or_default()).lags(self.lags).hop(self.hop).again(rows.collect());
+        let walk =
+            emd.walk_forward(self.window.unwrap_or_default()).lags(self.lags).hop(self.hop).again(rows.collect());
         let walk = self.again_method.into_iter().fold(walk, WalkForward::again_method);
         self.again_imfs.into_iter().fold(walk, WalkForward::again_imfs)
     }

@@ -52,7 +52,8 @@ impl Harmonics {
 
     /// The joint amplitude of those from the second on, over the wave's.
     pub(super) fn share(&self) -> f64 {
-        let squares = self.orders().filter(|&order| order > 1).fold(0.0, |sum, order| sum + self.sums[order].0.norm_sqr());
+        let squares =
+            self.orders().filter(|&order| order > 1).fold(0.0, |sum, order| sum + self.sums[order].0.norm_sqr());
         squares.sqrt() / self.fundamental.max(f64::MIN_POSITIVE)
     }
 

@@ -42,7 +42,8 @@ fn the_peak_survives_noise_a_slow_wave_and_uneven_times() {
         let signal: Vec<f64> = times.iter().zip(noise(1, 6000)).map(value).collect();
         let settings = Emd::new().method(method);
         let modes = settings.decompose(Signal::new(&signal).times(&times)).unwrap();
-        assert_eq!(grid().spectrum(&settings, &modes).unwrap().peak(), Some((37.0, 5.0)), "{method} {ratio}");
+        let (carrier, modulation) = grid().spectrum(&settings, &modes).unwrap().peak().unwrap();
+        assert!((carrier - 37.0).abs() < 0.2 && modulation == 5.0, "{method} {ratio}: {modulation} on {carrier}");
     }
 }
 

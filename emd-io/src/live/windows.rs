@@ -155,10 +155,7 @@ impl LiveWindows {
         for Recent { name, values, missing, windows, warnings, .. } in &self.channels {
             if *missing > 0 {
                 let fate = match self.joint {
-                    true => say!(
-                        self.walk.options().joining(),
-                        " leaves out each row in which a channel is missing"
-                    ),
+                    true => say!(self.walk.options().joining(), " leaves out each row in which a channel is missing"),
                     false => say!("left out, and empty in the output"),
                 };
                 all.push(say!(count(*missing, "missing sample"), " in ", quoted(name), ": ", fate));

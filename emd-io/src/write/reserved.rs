@@ -42,7 +42,9 @@ impl Reserved {
         let own = identity(path).map_err(|error| Error::from(error).context(format_args!("cannot write {name}")))?;
         let mut files = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         match files.get(&own) {
-            Some(Use::Input) => bail!(InvalidOption, "{name} is an input, which is never overwritten: choose another output"),
+            Some(Use::Input) => {
+                bail!(InvalidOption, "{name} is an input, which is never overwritten: choose another output")
+            }
             Some(Use::Output) => bail!(InvalidOption, "{name} is named for two outputs"),
             None => files.insert(own, Use::Output),
         };

@@ -14,7 +14,7 @@ use crate::{
     heat_map,
     sheet::Drawing,
     source::Signals,
-    stack::{Row, Stack},
+    stack::{Stack, StackRow},
     style,
     subject::Subject,
     trace,
@@ -60,7 +60,8 @@ impl FeatureCourses {
         let last = self.courses.iter().flat_map(Courses::values).filter_map(|course| course.last());
         let (steps, mut labels) = (last.map(|point| point.0 + 1).max().unwrap_or(1), Labels::default());
         (0..steps).for_each(|_| labels.push(""));
-        let axis = TimeAxis::new(TimeKind::None, Spacing::Even { start: 1.0, step: 1.0 })?.with_column(step_name, labels);
+        let axis =
+            TimeAxis::new(TimeKind::None, Spacing::Even { start: 1.0, step: 1.0 })?.with_column(step_name, labels);
         let channel = |name: &String| Channel::new(name, vec![0.0; steps], axis.clone());
         self.channels = self.names.iter().map(channel).collect::<Result<_, _>>()?;
         Ok(&self.channels)
@@ -105,7 +106,7 @@ impl Panels<'_> {
         self.courses.keys().map(key).collect()
     }
 
-    fn row(&self, slot: usize, columns: usize, height: f64) -> Row {
+    fn row(&self, slot: usize, columns: usize, height: f64) -> StackRow {
         let Subject { times, window, .. } = self.stack.subject;
         let feature = self.features[slot];
         let unit = match feature {
@@ -117,7 +118,8 @@ impl Panels<'_> {
             let defined = course.iter().map(|(step, values)| (*step, values[slot])).filter(|point| !point.1.is_nan());
             let (steps, values): (Vec<usize>, Vec<f64>) = defined.unzip();
             let times = emd_io::SampleTimes::new(times.axis(), Some(&steps), steps.len());
-            let runs: Vec<Vec<Point>> = if steps.is_empty() { Vec::new() } else { trace::thin(&times, &values, window, columns) };
+            let runs: Vec<Vec<Point>> =
+                if steps.is_empty() { Vec::new() } else { trace::thin(&times, &values, window, columns) };
             (runs, self.pen(imf))
         };
         // The fastest IMFs and the signal are drawn last, as they are the steadiest.
@@ -129,7 +131,7 @@ impl Panels<'_> {
             false => Scale::around(low, high),
         };
         let name = style::with_unit(&feature.to_string(), unit);
-        Row { slot, name, facts: Default::default(), y_axis: Axis::vertical(scale, height), lines }
+        StackRow { slot, name, facts: Default::default(), y_axis: Axis::vertical(scale, height), lines }
     }
 }
 
@@ -151,7 +153,7 @@ impl Drawing for Panels<'_> {
         heading::legend(canvas, &keys, Rect { left, top, ..area });
         let area = Rect { bottom: top, ..area };
         let (columns, height) = (canvas.columns(area), self.stack.height(area, 0));
-        let rows: Vec<Row> = (0..self.features.len()).map(|slot| self.row(slot, columns, height)).collect();
+        let rows: Vec<StackRow> = (0..self.features.len()).map(|slot| self.row(slot, columns, height)).collect();
         self.stack.draw(canvas, area, "", &rows);
     }
 }

@@ -9,7 +9,7 @@ use crate::{
     figure::Figure,
     sheet::Drawing,
     source::Signals,
-    stack::{StackRow, Stack},
+    stack::{Stack, StackRow},
     style,
     subject::Subject,
     trace::{self, Panel},

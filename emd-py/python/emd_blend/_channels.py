@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Self, Unpack
 
 from . import _frames, _plot
 from ._arrays import AnyArray, Array, as_asked, stacked
-from ._choice import Chosen, in_band
+from ._choice import Chosen, Role, in_band
 from ._cycles import ChannelCycles, CycleOptions, cycles
 from ._decomposition import Decomposition
 from ._denoise import DenoiseOptions, denoised
@@ -157,18 +157,21 @@ class Channels(PerChannel[Decomposition], Tabular):
         if len(self) == 1:
             # Version 0.1.0 gave the sum of the only channel, which has one axis.
             return self._channels[0]._sum(self._channels[0]._indexes(rows), wanted)
-        if isinstance(rows, str):
-            return self._stacked([own._sum(own._indexes(rows), wanted) for own in self])
-        fullest = self._fullest
-        chosen, last = fullest._indexes(rows), len(fullest.imfs)
-
-        def own_rows(imfs: int) -> list[int]:
-            """A padding IMF adds nothing. A row that no channel has stays, for the core to refuse."""
-            return [imfs if row == last else row for row in chosen if not imfs <= row < last]
-
         if len({own.rows.shape[1] for own in self}) > 1:
             warn(MIXED_RATES)
-        return self._stacked([own._sum(own_rows(len(own.imfs)), wanted) for own in self])
+        fullest = self._fullest
+        return self._sum_among(rows if isinstance(rows, str) else fullest._indexes(rows), len(fullest.imfs), wanted)
+
+    def _sum_among(self, rows: list[int] | Role, last: int, wanted: bool) -> Array:
+        """The sum of `rows`, or without them, where the residue is the row `last`."""
+
+        def own_rows(own: Decomposition) -> list[int]:
+            """A padding IMF adds nothing. A row that no channel has stays, for the core to refuse."""
+            if isinstance(rows, str):
+                return own._indexes(rows)
+            return [len(own.imfs) if row == last else row for row in rows if not len(own.imfs) <= row < last]
+
+        return self._stacked([own._sum(own_rows(own), wanted) for own in self])
 
     def instantaneous(
         self, *, transform: Transform = "normalized", per: Per | None = None, threads: int | None = None

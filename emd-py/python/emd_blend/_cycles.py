@@ -87,7 +87,15 @@ class ChannelCycles(PerChannel[Cycles], Tabular):
         return Table(f"Cycles of {count(len(self), 'channel')}", ["channel", "index", "cycles", "well formed"], rows)
 
 
-def cycles(channels: list[Modes], imf: int | None, *, band: tuple[float, float] | None = None, harmonics: bool = False, transform: Transform = "normalized", per: Per | None = None) -> list[Cycles]:
+def cycles(
+    channels: list[Modes],
+    imf: int | None,
+    *,
+    band: tuple[float, float] | None = None,
+    harmonics: bool = False,
+    transform: Transform = "normalized",
+    per: Per | None = None,
+) -> list[Cycles]:
     """The cycles of each channel. One that lacks the IMF has none, unless all lack it."""
     if imf is not None and band is not None:
         raise ValueError("give imf or band, not both")

@@ -92,7 +92,7 @@ def instantaneous(modes: Modes, transform: Transform, per: Per | None, threads: 
     subject = modes.subject.counted_per(per)
     size = subject.timing.per_size
     found = _native.instantaneous(*modes.for_core(), {"transform": transform, "threads": threads})
-    if len(modes.rows) == 1:
+    if len(modes.rows) == 1 and not modes.subject.timing.is_empty:
         warn(f"the decomposition{modes.subject.of} has no IMFs")
     found[1] *= size
     return Instantaneous(*map(subject.timing.put, found))._about(subject)

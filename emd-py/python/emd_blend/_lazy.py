@@ -26,7 +26,7 @@ from ._time import Per
 from ._trend import PARTS, TrendOptions, TrendRows
 from ._work import needs_plan, plan_of, warn_of_times, work_of
 
-# A chunk's IMFs are a dozen times its size, and are copied once. Larger chunks are split, which keeps a task near 100 MB.
+# A chunk's IMFs are a dozen times its size, and are copied once. Splitting larger ones keeps a task near 100 MB.
 MOST_CHUNK_SAMPLES = 1 << 19
 
 
@@ -110,7 +110,7 @@ class Deferred:
         return self._loaded[key]
 
     def __iter__(self) -> Iterator[Any]:
-        return iter(self._loaded)
+        yield from self._loaded
 
     def __len__(self) -> int:
         return len(self._loaded)
@@ -188,6 +188,10 @@ class LazyChannels(Channels):
     def _samples(self) -> int:
         return int(self._array.shape[-1])
 
+    @property
+    def _dtype(self) -> type:
+        return complex if self._array.dtype.kind == "c" else float
+
     def _like(self) -> _frames.Dimensions:
         return self._grid.like(self._recipe.cell.channels[0].subject.timing)
 
@@ -198,12 +202,11 @@ class LazyChannels(Channels):
 
     @cached_property
     def rows(self) -> Array | Any:
-        dtype = complex if self._array.dtype.kind == "c" else float
-        return self._mapped(partial(_rows, imfs=self._imf_count), (self._imf_count + 1, self._samples), dtype)
+        return self._mapped(partial(_rows, imfs=self._imf_count), (self._imf_count + 1, self._samples), self._dtype)
 
     @property
     def residue(self) -> Array | Any:
-        return self._mapped(_residue, (self._samples,), complex if self._array.dtype.kind == "c" else float)
+        return self._mapped(_residue, (self._samples,), self._dtype)
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -213,12 +216,12 @@ class LazyChannels(Channels):
         return _frames.data_array(self.rows, self._like())
 
     def _sum(self, rows: Chosen, wanted: bool) -> Array | Any:
-        if isinstance(rows, str):
-            return self._mapped(partial(_role_sum, role=rows, wanted=wanted), (self._samples,))
-        chosen = np.zeros(self._imf_count + 1, bool)
-        chosen[Decomposition(np.zeros((len(chosen), 1)))._indexes(rows)] = True
-        # Rows are added in their order, as the core does. NaN marks missing samples even in a sum of none.
-        return sum((self.rows[..., row, :] for row in np.flatnonzero(chosen == wanted)), 0 * self.rows[..., -1, :])
+        # The rows are counted as in `rows`, where the residue follows the most IMFs that any channel has.
+        last = 0 if isinstance(rows, str) else self._imf_count
+        chosen = rows if isinstance(rows, str) else Decomposition(np.zeros((last + 1, 1)))._indexes(rows)
+        sums = partial(Channels._sum_among, rows=chosen, last=last, wanted=wanted)
+        sums(self._probe())
+        return self._mapped(sums, (self._samples,), self._dtype)
 
     def band(self, low: float, high: float, *, per: Per | None = None) -> Array | Any:
         band = partial(Channels.band, low=low, high=high, per=per)
@@ -237,7 +240,7 @@ class LazyChannels(Channels):
         def to_xarray() -> Any:
             has_roles = options.get("only") is None and self.settings["method"] in ("auto", "fine")
             names: Any = probed._layout.names + [ROLE] * has_roles
-            own: FeatureOptions = {**options, "only": names, "threads": options.get("threads") or 1, "progress": False}
+            own: Any = {**options, "only": names, "threads": options.get("threads") or 1, "progress": False}
             inner = (len(names), probed._array().shape[-2], self._imf_count + probed._layout.has_signal)
             values = self._mapped(partial(_features, options=own, rows=inner[-1]), inner)
             return probed._layout._replace(names=names).dataset(values, self._like())
@@ -260,16 +263,14 @@ def _imf_counts(block: Channels) -> AnyArray:
 
 def _rows(block: Channels, imfs: int) -> AnyArray:
     """With zeros for the IMFs that only other blocks have."""
-    lacking = np.repeat(np.where(np.isnan(block.residue), np.nan, 0)[..., None, :], imfs - block.imfs.shape[-2], axis=-2)
+    lacking = np.repeat(
+        np.where(np.isnan(block.residue), np.nan, 0)[..., None, :], imfs - block.imfs.shape[-2], axis=-2
+    )
     return np.concatenate([block.imfs, lacking, block.rows[..., -1:, :]], axis=-2) if lacking.size else block.rows
 
 
 def _residue(block: Channels) -> AnyArray:
     return block._stacked([own.residue for own in block])
-
-
-def _role_sum(block: Channels, role: Any, wanted: bool) -> AnyArray:
-    return block._stacked([own._sum(own._indexes(role), wanted) for own in block])
 
 
 def _stats(block: Channels, imfs: int) -> AnyArray:

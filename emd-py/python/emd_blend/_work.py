@@ -112,10 +112,11 @@ def naming_bad_samples(work: Work) -> Iterator[None]:
 
 def refuse_bad_samples(signals: Signals, channels: Iterable[int]) -> None:
     """Names a sample that is not finite by its place in the caller's input, which the core does not know."""
+    is_one_of_many = len(signals.channels) > 1 or signals.whole
     for number in sorted(channels):
         place, (values, subject) = signals.position(number), signals.channels[number]
         name = "" if subject.name is None else f" ({subject.name!r})"
-        channel = f"channel at index {', '.join(map(str, place))}{name}" if len(signals.channels) > 1 or signals.whole else ""
+        channel = f"channel at index {', '.join(map(str, place))}{name}" if is_one_of_many else ""
         if signals.skips and len(values) and np.isnan(values).all():
             raise ValueError(f"every sample of {'the ' + channel if channel else 'x'} is missing") from None
         bad = np.flatnonzero(np.isinf(values) if signals.skips else ~np.isfinite(values))

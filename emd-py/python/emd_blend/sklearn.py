@@ -105,7 +105,9 @@ class EmdFeatures(TransformerMixin, BaseEstimator):  # type: ignore[misc]
             reading = {name: keywords.pop(name, None) for name in ("rate", "times", "even", "uneven", "missing")}
             signals = signals_of(epochs.reshape(-1, epochs.shape[-1]), axis=-1, settings=keywords, **reading)
             settings = {name: value for name, value in keywords.items() if name in Settings.__annotations__}
-            self.plan_ = plan_of([signals], settings) | {name: value for name, value in reading.items() if value is not None}
+            self.plan_ = plan_of([signals], settings) | {
+                name: value for name, value in reading.items() if value is not None
+            }
         self._measure(epochs[:1])
         if epochs.shape[-1] < _FEWEST_SAMPLES:
             warn(

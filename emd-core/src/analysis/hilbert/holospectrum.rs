@@ -182,13 +182,17 @@ impl HoloHilbert {
             Ok((rows, modulation, strength))
         };
         let (mut cells, mut standing_out, mut strongest) = (vec![0.0; grid], Vec::new(), 0.0_f64);
-        demodulator.each_part(Detail { crests_only: true, ..detail(&first, samples) }, of_carrier, |_, (rows, modulation, strength)| {
-            standing_out.extend(modulation);
-            strongest = strongest.max(strength);
-            for (cells, row) in cells.chunks_mut(modulations.len()).zip(rows) {
-                cells.iter_mut().zip(row).for_each(|(cell, energy)| *cell += energy);
-            }
-        })?;
+        demodulator.each_part(
+            Detail { crests_only: true, ..detail(&first, samples) },
+            of_carrier,
+            |_, (rows, modulation, strength)| {
+                standing_out.extend(modulation);
+                strongest = strongest.max(strength);
+                for (cells, row) in cells.chunks_mut(modulations.len()).zip(rows) {
+                    cells.iter_mut().zip(row).for_each(|(cell, energy)| *cell += energy);
+                }
+            },
+        )?;
         check_result(&cells)?;
         let values = Array2::from_shape_vec((carriers.len(), modulations.len()), cells).expect("a value a cell");
         standing_out.retain(|own| own.depth > MIN_PEAK_SHARE * strongest);

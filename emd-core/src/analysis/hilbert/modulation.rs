@@ -5,8 +5,13 @@ use std::ops::{Range, RangeInclusive};
 use crate::analysis::fourier::{Fourier, HannWindow, white_variance};
 use crate::measure::{energy, peak, sum_pairs, unit_scale};
 
-/// A peak is named if noise makes one as high, anywhere in the IMF's spectrum, with a chance of e to the minus this.
-const RARITY: f64 = 6.0;
+/// A peak is named if its likelihood ratio exceeds the number of bins by e to this power. White noise then has one
+/// in about 2% of records, in any of its IMFs (`benchmarks/run false-peaks`).
+const RARITY: f64 = 4.0;
+/// The level beside a peak counts as known from this many more powers than there are, so that a few cycles can stand out.
+const PRIOR_POWERS: f64 = 2.0;
+/// Where no bin lies below a peak, the spectrum there is taken to be this many times that above.
+const UNSEEN_RISE: f64 = 10.0;
 /// It must also be this many times as high as the spectrum on each side, however well that is known.
 const MIN_CONTRAST: f64 = 4.0;
 /// The spectrum on each side is the median of this many bins, or of this many cells of several bins.
@@ -63,7 +68,11 @@ pub(super) fn deepest(
     let (frequency, depth) = found.max_by(|a, b| a.1.total_cmp(&b.1))?;
     // A carrier wanders, so its mean gets no more than three digits.
     let carrier = rounded(carrier, carrier / 100.0);
-    Some(Modulation { carrier, frequency: rounded(frequency, (resolution / 4.0).min(frequency / 100.0)), depth: depth / scale })
+    Some(Modulation {
+        carrier,
+        frequency: rounded(frequency, (resolution / 4.0).min(frequency / 100.0)),
+        depth: depth / scale,
+    })
 }
 
 /// The value to the nearest multiple of the largest power of ten that is at most `step`.
@@ -85,14 +94,16 @@ fn peaks(powers: &[f64]) -> Vec<(Range<usize>, f64)> {
             if cells[own.clone()].iter().any(|&other| other > height) {
                 continue;
             }
-            let below = &cells[own.start.saturating_sub(side).max(1)..own.start];
+            let below = &cells[own.start.saturating_sub(side).max(usize::from(width == 1))..own.start];
             let above = &cells[own.end..cells.len().min(own.end + side)];
             // The slow swings of noise make a plateau that falls off, so the higher side counts. It is judged
             // from no further above than there is room below, lest the plateau pass for a peak.
             let near = &above[..above.len().min(below.len().max(SIDE_CELLS))];
-            let floor = [below, near].map(|side| white_variance(side.to_vec())).into_iter().fold(f64::MIN_POSITIVE, f64::max);
-            // The likelihood ratio of two levels against one. A median knows as much as the mean of half as many.
-            let (known, contrast) = (((below.len() + near.len()) * width) as f64 / BINS_AS_ONE / 2.0, height / floor);
+            let upper = white_variance(near.to_vec()).max(f64::MIN_POSITIVE);
+            let floor = if below.is_empty() { UNSEEN_RISE * upper } else { white_variance(below.to_vec()).max(upper) };
+            // The likelihood ratio of two levels against one, which is known as well as on the shorter side.
+            let known = (below.len().min(near.len()) * width) as f64 / BINS_AS_ONE + PRIOR_POWERS;
+            let contrast = height / floor;
             let pooled = (freedom * contrast + known) / (freedom + known);
             let evidence = (freedom + known) * pooled.ln() - freedom * contrast.ln();
             let bins = own.start * width..own.end * width;

@@ -10,7 +10,6 @@ use crate::error::{Error, Result, check_enough, check_result};
 use crate::measure::{add_scaled, peak, unit_scale};
 use crate::memory::check_fits;
 use crate::noise;
-use crate::options::Method;
 use crate::settings::{Emd, setters};
 use crate::signal::Signal;
 

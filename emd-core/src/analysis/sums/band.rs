@@ -15,7 +15,8 @@ impl Features {
         }
         let whole = 0..modes.samples();
         let rows = self.clone().only(vec![Feature::MeanFrequency]).measure_in(modes, std::slice::from_ref(&whole))?;
-        let inside = rows.iter().filter(|row| row.get(Feature::MeanFrequency).is_some_and(|own| (low..=high).contains(&own)));
+        let inside =
+            rows.iter().filter(|row| row.get(Feature::MeanFrequency).is_some_and(|own| (low..=high).contains(&own)));
         Ok(inside.map(|row| row.imf()).collect())
     }
 

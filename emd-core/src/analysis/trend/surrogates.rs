@@ -99,7 +99,8 @@ impl Surrogates {
         model.level *= (draws[2 * length] / self.freedom.sqrt() + 0.5 / self.freedom).exp();
         let bin = |(bin, draw): (usize, &[f64])| {
             let folded = bin.min(length - bin);
-            let power = if folded < self.first_own { model.power(folded as f64 / length as f64) } else { self.powers[bin] };
+            let power =
+                if folded < self.first_own { model.power(folded as f64 / length as f64) } else { self.powers[bin] };
             Complex64::new(draw[0], draw[1]) * (power / length as f64).sqrt()
         };
         let mut bins: Vec<_> = draws.chunks_exact(2).enumerate().map(bin).collect();

@@ -51,7 +51,8 @@ impl PooledSpectrum {
         let job = Job { emd: &quiet, rules, series: &series, channel: 0, threads, keeps_room: false, noise: None };
         let (_, fit) = emd.install(|| fit_gains(&job, &self.powers))??;
         if fit.centres.is_empty() {
-            let error = Error::option("joint", "no band stands out in the signals' spectra, so VMD has no modes to share");
+            let error =
+                Error::option("joint", "no band stands out in the signals' spectra, so VMD has no modes to share");
             return Err(error.with_hint(crate::say!("; ", crate::message::option("imfs"), " forces some")));
         }
         let centres = fit.centres.iter().map(|bin| (bin * self.step).min(0.5 * self.least_rate)).collect();

@@ -127,7 +127,8 @@ impl WalkForward {
         all.push(("causal", Setting::Flag(true)));
         all.extend([("window", self.window.show()), ("lags", self.lags.show()), ("hop", self.hop.show())]);
         if let Some(second) = self.second() {
-            let own: Vec<_> = second.settings().into_iter().filter(|own| all.iter().all(|old| old.0 != own.0)).collect();
+            let own: Vec<_> =
+                second.settings().into_iter().filter(|own| all.iter().all(|old| old.0 != own.0)).collect();
             all.extend(own);
             all.push(("again", Setting::Text(self.chosen_names())));
             all.extend([("again_method", self.again.method.show()), ("again_imfs", self.again.imfs.show())]);
@@ -246,8 +247,10 @@ impl WalkForward {
             };
             for (channel, ((modes, values), tally)) in results.iter().zip(&mut values).zip(&mut tallies).enumerate() {
                 let size = values.len() / ends.len();
-                let (kept, rows) =
-                    (values[step * size..].chunks_mut(self.lags), self.rows_of(modes, |chosen| &parts[chosen][channel]));
+                let (kept, rows) = (
+                    values[step * size..].chunks_mut(self.lags),
+                    self.rows_of(modes, |chosen| &parts[chosen][channel]),
+                );
                 kept.zip(rows).for_each(|(kept, row)| kept.copy_from_slice(&row[self.window - self.lags..]));
                 tally.add_window([modes].into_iter().chain(parts.iter().map(|own| &own[channel])));
             }

@@ -55,7 +55,10 @@ def _draw(subject: Subject, grid: Grid, cells: Any, side: Any) -> None:
     cells.set_xlabel(page.with_unit(LABEL.CARRIER, unit.frequency))
     cells.set_ylabel(page.with_unit(LABEL.MODULATION, unit.frequency))
     cells.tick_params(labelsize="small")
-    note, backing = "\n".join(map(page.literal, peak_lines(grid.peak, unit))), {"facecolor": "white", "edgecolor": "none", "alpha": 0.8}
+    note, backing = (
+        "\n".join(map(page.literal, peak_lines(grid.peak, unit))),
+        {"facecolor": "white", "edgecolor": "none", "alpha": 0.8},
+    )
     cells.annotate(note, (0.03, 0.96), xycoords="axes fraction", va="top", fontsize="small", bbox=backing)
     if grid.bins == "log":
         for axis, edges in ((cells.xaxis, carriers), (cells.yaxis, modulations)):

@@ -24,7 +24,9 @@ class Decomposed(NamedTuple):
     residue_share: float
 
 
-def columns_for(counts: Sequence[int], ax: Target, figure: Target, least_height: float = 3) -> tuple[Any, list[list[Any]]]:
+def columns_for(
+    counts: Sequence[int], ax: Target, figure: Target, least_height: float = 3
+) -> tuple[Any, list[list[Any]]]:
     """The figure, and for each channel either an Axes for each of its rows, or one for all."""
     page.check_count(len(counts))
     most, across = max(*counts, 1), min(len(counts), 4)
