@@ -92,7 +92,8 @@ def holospectrum() -> None:
         found |= {f"ours, `{method}`": timed(partial(ours, x, rate, method), 10) for method in ("mask", "auto", "emd")}
         slowest = found["Quinn's"][0]
         for name, (spent, peak) in found.items():
-            figures = [f"{peak[0]:.1f}", f"{peak[1]:.2f}", f"{1000 * spent:.0f}", f"{slowest / spent:.0f}"]
+            place = [f"{peak[0]:.1f}", f"{peak[1]:.2f}"] if peak else ["none", "none"]
+            figures = [*place, f"{1000 * spent:.0f}", f"{slowest / spent:.0f}"]
             yield [f"{seconds} s at {rate} Hz, {name}", *figures]
 
     header = ["", "carrier (Hz)", "modulation (Hz)", "time (ms)", "ratio"]

@@ -2,7 +2,7 @@
 # Makes the pictures in this folder. EMD names a built command, in place of `cargo run`.
 set -eu
 cd "$(dirname "$0")/../.."
-emd() { command ${EMD:-cargo run --quiet --release --bin emd --} "$@" --quiet; }
+emd() { command ${EMD:-cargo run --quiet --release --bin emd --} "$@"; }
 work=$(mktemp -d)
 trap 'rm -r "$work"' EXIT
 
@@ -10,6 +10,7 @@ emd decompose datasets/lod_daily.csv --method auto -o "$work/imfs.csv" --plot do
 emd plot envelopes datasets/lod_daily.csv -o docs/images/envelopes.png \
     --from 1994-05 --to 1995-02-15 --cubic --label 'Length of day (ms)'
 emd plot spectrum "$work/imfs.csv" -o docs/images/spectrum.png --label 'Length of day (ms)'
+emd trend datasets/co2_weekly.csv --per year --slower-than 5 -o "$work/trend.csv" --plot docs/images/trend.png
 
 # A slow tone with bursts of a fast one, decomposed twice and drawn as two channels.
 mixed() {

@@ -6,8 +6,8 @@ use crate::analysis::fourier::{Fourier, HannWindow, white_variance};
 use crate::measure::{energy, peak, sum_pairs, unit_scale};
 
 /// A peak is named if its likelihood ratio exceeds the number of bins by e to this power. White noise then has one
-/// in about 2% of records, in any of its IMFs (`benchmarks/run false-peaks`).
-const RARITY: f64 = 4.0;
+/// in a few records of a hundred, in any of its IMFs (`benchmarks/run false-peaks`).
+const RARITY: f64 = 6.0;
 /// The level beside a peak counts as known from this many more powers than there are, so that a few cycles can stand out.
 const PRIOR_POWERS: f64 = 2.0;
 /// Where no bin lies below a peak, the spectrum there is taken to be this many times that above.
