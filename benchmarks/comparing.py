@@ -11,6 +11,7 @@ from statsmodels.nonparametric.smoothers_lowess import lowess
 import emd_blend
 from measure import median_times, table
 from noisy_scorecard import miss
+from tools import Call
 
 SAMPLES, RECORDS = 500, 240
 
@@ -76,7 +77,7 @@ def joint_vmd() -> None:
     rng, t = np.random.default_rng(0), np.arange(2000)
     tones = np.sin(2 * np.pi * (np.array([0.3, 0.16, 0.02])[:, None] * t + rng.random((4, 3, 1))))
     x = tones.sum(axis=1) + 0.3 * rng.standard_normal((4, len(t)))
-    calls = {
+    calls: dict[str, Call] = {
         "emd_blend": lambda x: emd_blend.emd(x, method="vmd", imfs=3, joint=True).imfs,
         "modewise": lambda x: modewise.mvmd(x, 1.0, 3, 2000, init="uniform").modes.swapaxes(0, 1),
     }

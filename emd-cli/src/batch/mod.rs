@@ -138,7 +138,7 @@ impl<'a> Batch<'a> {
                 let (found, mut lines) = result.recv()?;
                 let (done, later) = message::holding(|| found.map(|found| gather(index, found, &mut lines)));
                 lines.extend(later);
-                if let Err(error) = done.map_or_else(|error| Ok(Err(error)), |gathered| gathered)? {
+                if let Err(error) = done.unwrap_or_else(|error| Ok(Err(error)))? {
                     self.failed[index] = true;
                     lines.retain(|line| !line.is_note());
                     lines.extend(message::holding(|| message::error(failure::describe(&error).0)).1);

@@ -114,8 +114,11 @@ class Channels(PerChannel[Decomposition], Tabular):
     @property
     def spread(self) -> Array | None:
         """`Decomposition.spread` for each channel, shaped and padded like `imfs`."""
-        spreads = [spread for own in self if (spread := own.spread) is not None]
-        return stacked(spreads, self._shape, residue=False) if spreads else None
+        if all(own._run.spread is None for own in self):
+            return None
+        # A channel without samples has none, and its residue is NaN.
+        spreads = [own.rows if (spread := own.spread) is None else spread for own in self]
+        return stacked(spreads, self._shape, residue=False)
 
     @property
     def settings(self) -> dict[str, Any]:

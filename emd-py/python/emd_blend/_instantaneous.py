@@ -56,7 +56,11 @@ class ChannelInstantaneous(PerChannel[Instantaneous], Tabular):
     """An `Instantaneous` for each channel, indexed like `Channels`. The arrays are padded like its `imfs`."""
 
     def _stacked(self, quantity: str) -> Array:
-        return stacked([getattr(own, quantity) for own in self], self._shape, residue=False)
+        whole = stacked([getattr(own, quantity) for own in self], self._shape, residue=False)
+        whole[np.reshape([own._subject is not None and own._subject.timing.is_empty for own in self], self._shape)] = (
+            np.nan
+        )
+        return whole
 
     @cached_property
     def amplitude(self) -> Array:

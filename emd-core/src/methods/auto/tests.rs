@@ -171,12 +171,14 @@ fn a_very_long_gap_takes_few_points() {
 
 /// Fits [`Thresholds::FITTED`]. Run it with `cargo test --release -p emd-core calibration -- --ignored --nocapture`.
 ///
-/// Each threshold is the least of its steps at which noise gets a track of that kind in at most one record
-/// of fifty, over three colours and four lengths.
+/// Each threshold is the least of its steps at which noise gets a track of that kind in at most its share of
+/// records, over three colours and four lengths. Together they stay below the usual 5% of a test. Tracks that come
+/// and go get most of that, since brief events such as sleep spindles have little evidence to give.
 #[test]
 #[ignore = "it is the script of a fit, and takes a minute"]
 fn calibration() {
-    const MAX_FALSE_SHARE: f64 = 0.02;
+    const MAX_FALSE_STEADY: f64 = 0.01;
+    const MAX_FALSE_TRACKS: f64 = 0.03;
     let kinds =
         [0.0, 0.9, 1.0].into_iter().flat_map(|memory| [100, 400, 2000, 10_000].map(|samples| (memory, samples)));
     let records = (0..).zip(kinds.flat_map(|kind| [kind; 250]));
@@ -189,7 +191,7 @@ fn calibration() {
         };
         let share = all.par_iter().filter(errs).count() as f64 / all.len() as f64;
         println!("evidence {}, spread {}: {share:.4}", thresholds.evidence, thresholds.peak_spread);
-        share <= MAX_FALSE_SHARE
+        share <= if steady { MAX_FALSE_STEADY } else { MAX_FALSE_TRACKS }
     };
     let peak_spread = (8..)
         .map(f64::from)

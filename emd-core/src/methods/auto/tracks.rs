@@ -61,7 +61,7 @@ pub(super) struct Thresholds {
 }
 
 impl Thresholds {
-    pub(super) const FITTED: Self = Self { evidence: 6.5, peak_spread: 11.0 };
+    pub(super) const FITTED: Self = Self { evidence: 5.0, peak_spread: 12.0 };
 
     /// The evidence that makes a track, in a voice with this many cycles in the record. The luckiest
     /// stretch of noise gets further by the logarithm of their number, and with few the valleys are uncertain.
