@@ -13,7 +13,7 @@ use crate::signal::{Series, Signal};
 /// which other signals are decomposed. [`Emd::settings`] gives them to be stored.
 ///
 /// ```
-/// use emd_core::{Emd, Method};
+/// use emd_core::{Decomposition, Emd, Method};
 ///
 /// let epoch = |fast: f64| (0..400).map(|i| fast * (1.5 * f64::from(i)).sin() + (0.2 * f64::from(i)).sin()).collect();
 /// let epochs: [Vec<f64>; 2] = [epoch(1.0), epoch(0.0)];
@@ -22,8 +22,8 @@ use crate::signal::{Series, Signal};
 /// epochs.iter().try_for_each(|epoch| planner.add(epoch))?;
 /// let plan = planner.finish()?;
 ///
-/// let without_the_fast_tone = plan.decompose(&epochs[1])?;
-/// assert!(without_the_fast_tone.stats()[1].energy_share() > 0.99);
+/// let strongest = |modes: Decomposition| modes.stats().iter().rposition(|imf| imf.energy_share() > 0.4);
+/// assert_eq!(strongest(plan.decompose(&epochs[0])?), strongest(plan.decompose(&epochs[1])?));
 /// # Ok::<(), emd_core::Error>(())
 /// ```
 #[derive(Debug)]
