@@ -30,6 +30,12 @@ pub enum Warning {
     },
     /// VMD was left to choose its modes, and found none.
     NoBands,
+    /// The method fine had as many lines as it takes, and was still finding more.
+    #[non_exhaustive]
+    MaxLines {
+        /// The most lines at one time.
+        count: usize,
+    },
     /// The residue still oscillates after as many IMFs as no sound decomposition has.
     #[non_exhaustive]
     MaxImfs {
@@ -69,6 +75,9 @@ impl Warning {
             Self::NoBands => {
                 say!("no band of its spectrum stands out, so VMD chose no modes; ", option("imfs"), " forces some")
             }
+            Self::MaxLines { count } => {
+                say!("the cap of {count} lines at a time was reached, so weaker ones are left in the other IMFs")
+            }
             Self::MaxImfs { count } => say!(
                 "the cap of {count} IMFs was reached while the residue still oscillates, so the last IMFs are \
                  probably no modes"
@@ -95,7 +104,8 @@ impl fmt::Display for Warning {
 
 /// What would keep envelopes from overshooting, of that which the `settings` allow and do not have yet.
 fn overshoot_hint(settings: &Settings) -> Message {
-    let auto = (settings.method() != Method::Auto && !settings.causal()).then(|| setting("method", Method::Auto));
+    let auto =
+        (!settings.method().traits().finds_ridges && !settings.causal()).then(|| setting("method", Method::Auto));
     let pchip = (settings.envelope() != Envelope::Pchip).then(|| setting("envelope", Envelope::Pchip));
     match auto.into_iter().chain(pchip).map(|cure| say!(cure)).reduce(|first, second| say!(first, " or ", second)) {
         Some(cures) if settings.method().traits().sifts => {

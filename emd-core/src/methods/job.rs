@@ -6,7 +6,7 @@ use ndarray::Array2;
 
 use super::modes::{Buffers, Modes, expected_imfs};
 use super::noise_modes::NoiseModes;
-use super::{adaptive_noise, auto, causal, eemd, mask, memd, trials, vmd};
+use super::{adaptive_noise, auto, causal, eemd, fine, mask, memd, trials, vmd};
 use crate::decomposition::Decomposition;
 use crate::error::{Error, Result, check_length};
 use crate::kernel::Rules;
@@ -75,6 +75,16 @@ impl Recipe {
             Method::Auto => {
                 (Run::SideBySide(auto::decompose), auto::EFFORT, auto::WORKING_ROWS * workers(channels), less)
             }
+            Method::Fine => (
+                if settings.joint() {
+                    Run::Together(fine::decompose_jointly)
+                } else {
+                    Run::SideBySide(fine::decompose)
+                },
+                auto::EFFORT + fine::SEARCH_EFFORT,
+                fine::WORKING_ROWS * if settings.joint() { channels as f64 } else { workers(channels) },
+                less,
+            ),
             Method::Eemd => (
                 Run::InTurn(|job| job.unless_quiet(eemd::decompose)),
                 imfs * settings.trials(),

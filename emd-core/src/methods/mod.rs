@@ -6,6 +6,7 @@ mod causal;
 mod decomposer;
 mod directions;
 mod eemd;
+mod fine;
 mod job;
 mod mask;
 mod memd;

@@ -70,6 +70,9 @@ pub enum Method {
     /// spectrum and does not sift. It needs evenly spaced samples. Without [`imfs`](crate::Emd::imfs) it
     /// chooses the number of modes, their starts and α from the signal.
     Vmd,
+    /// Fits each line of the signal as splines of amplitude and phase, and leaves the rest to [`Auto`](Self::Auto). It
+    /// parts oscillations that are close, harmonic or crossing, which sifting cannot.
+    Fine,
 }
 spellings!(
     Method,
@@ -81,7 +84,8 @@ spellings!(
     Mask = "mask",
     Memd = "memd",
     Auto = "auto",
-    Vmd = "vmd"
+    Vmd = "vmd",
+    Fine = "fine"
 );
 
 /// Which groups of options a method takes.
@@ -89,13 +93,16 @@ pub(crate) struct Traits {
     pub(crate) sifts: bool,
     pub(crate) adds_noise: bool,
     pub(crate) has_trials: bool,
+    /// Whether it works on a grid of its own, and tells ridges from background.
+    pub(crate) finds_ridges: bool,
 }
 
 impl Method {
     pub(crate) fn traits(self) -> Traits {
-        let plain = Traits { sifts: true, adds_noise: false, has_trials: false };
+        let plain = Traits { sifts: true, adds_noise: false, has_trials: false, finds_ridges: false };
         match self {
-            Self::Emd | Self::Auto | Self::Mask => plain,
+            Self::Emd | Self::Mask => plain,
+            Self::Auto | Self::Fine => Traits { finds_ridges: true, ..plain },
             Self::Eemd | Self::Ceemdan | Self::Iceemdan => Traits { adds_noise: true, has_trials: true, ..plain },
             Self::Vmd => Traits { sifts: false, ..plain },
             Self::Memd => Traits { adds_noise: true, ..plain },

@@ -277,7 +277,7 @@ impl Settings {
 
     /// Whether they need them in a whole run. The plan of the method auto spans the gaps of each.
     pub(crate) fn needs_same_times(&self) -> bool {
-        self.joins_channels() && !matches!(self.method(), Method::Auto)
+        self.joins_channels() && !self.method().traits().finds_ridges
     }
 
     /// The setting that joins them, for a message to name.
@@ -328,7 +328,7 @@ impl Settings {
 
     /// The masks of the method auto are placed for ten sifts.
     fn follows_stop(&self) -> bool {
-        self.sifts() && self.method() != Method::Auto
+        self.sifts() && !self.method().traits().finds_ridges
     }
 
     fn blends(&self) -> Usage {
@@ -375,7 +375,7 @@ impl Settings {
             let reason = format!("it takes one frequency for each of the {} IMFs, not {}", self.imfs(), given.len());
             return Err(Error::option(option, reason));
         }
-        if self.joint() && !matches!(self.method(), Method::Auto | Method::Vmd | Method::Memd) {
+        if self.joint() && !matches!(self.method(), Method::Auto | Method::Fine | Method::Vmd | Method::Memd) {
             return Err(self.no_plan());
         }
         if self.causal() { self.check_streams() } else { Ok(()) }
@@ -383,8 +383,9 @@ impl Settings {
 
     /// That the method has no plan for signals to share.
     pub(crate) fn no_plan(&self) -> Error {
+        let to_share = if self.method() == Method::Fine { "for epochs or files to share" } else { "to share" };
         let [auto, vmd] = [Method::Auto, Method::Vmd].map(|method| setting("method", method));
-        let error = Error::option("joint", format!("the method {} has no plan to share", self.method()));
+        let error = Error::option("joint", format!("the method {} has no plan {to_share}", self.method()));
         error.with_hint(say!("; use ", auto, " or ", vmd))
     }
 

@@ -6,7 +6,7 @@ from typing import Any, Literal, TypedDict
 from . import _native
 from ._warnings import warn
 
-Method = Literal["emd", "auto", "eemd", "ceemdan", "iceemdan", "mask", "memd", "vmd"]
+Method = Literal["emd", "auto", "fine", "eemd", "ceemdan", "iceemdan", "mask", "memd", "vmd"]
 
 
 class Tuning(TypedDict, total=False):

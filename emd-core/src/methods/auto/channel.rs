@@ -2,6 +2,7 @@
 
 use super::band::MAX_MASK;
 use super::curve::Curve;
+use super::fitted::FittedRows;
 use super::grid::Grid;
 use super::masker::Masker;
 use super::plan::Plan;
@@ -11,7 +12,7 @@ use super::strong_mask::StrongMask;
 use super::{parabola, spikes};
 use crate::error::Result;
 use crate::kernel::Rules;
-use crate::measure::{count_extrema, energy, oscillates, peak, unit_scale};
+use crate::measure::{add_scaled, count_extrema, energy, oscillates, peak, unit_scale};
 use crate::memory::zeros;
 use crate::methods::Job;
 use crate::methods::modes::least_share;
@@ -42,8 +43,11 @@ pub(super) struct Channel {
     pub(super) unheld: Vec<f64>,
 }
 
-/// The rows that a plan takes from a channel.
+/// The rows that a plan takes from a channel. One without oscillation has no bands or slices.
 pub(super) struct Sifted {
+    pub(super) fitted: FittedRows,
+    /// Those of the grid.
+    pub(super) points: usize,
     pub(super) bands: Vec<Row>,
     pub(super) slices: Vec<Row>,
     /// The slices after which what is left no longer oscillates.
@@ -57,6 +61,22 @@ pub(super) struct Sifted {
 }
 
 impl Sifted {
+    pub(super) fn new(
+        job: &Job,
+        plan: &Plan,
+        channel: Option<Channel>,
+        fitted: FittedRows,
+        points: usize,
+    ) -> Result<Self> {
+        let (unit, unheld) = (unit_of(job.series), Vec::new());
+        let (bands, slices, ghosts) = (Vec::new(), Vec::new(), Vec::new());
+        let empty = Self { fitted, points, bands, slices, needed_slices: 0, least_power: 0.0, ghosts, unit, unheld };
+        match channel {
+            Some(channel) => channel.sift(job, plan, empty),
+            None => Ok(empty),
+        }
+    }
+
     /// The mean power up to which a row of this frequency is a ghost. A slice leaks the less into a
     /// faster row the faster that is, so a large step or drift makes no ghost of the noise on it.
     pub(super) fn ghost_power(&self, frequency: f64) -> f64 {
@@ -66,14 +86,15 @@ impl Sifted {
 }
 
 impl Channel {
-    /// There is none for a signal that holds no oscillation.
-    pub(super) fn new(rules: Rules, series: &Series, grid: &Grid) -> Option<Self> {
-        let unit = unit_scale(series.peak * series.scale);
+    /// For a signal less what has been `taken` from it, if anything. There is none if that holds no oscillation.
+    pub(super) fn new(rules: Rules, series: &Series, grid: &Grid, taken: &[f64]) -> Option<Self> {
+        let unit = unit_of(series);
         if series.len() < 3 {
             return None;
         }
         let mut samples = zeros(series.len());
         samples.iter_mut().zip(&*series.values).for_each(|(sample, value)| *sample = value * unit);
+        add_scaled(&mut samples, -1.0, taken);
         let floor = series.floor() * unit;
         let shows = oscillates(&samples, floor);
         parabola::remove(series.clock(), &mut samples);
@@ -93,7 +114,7 @@ impl Channel {
         Some(Self { pyramid: Pyramid::new(rules, padded, grid.gaps()), unit, size, unheld })
     }
 
-    pub(super) fn sift(self, job: &Job, plan: &Plan) -> Result<Sifted> {
+    fn sift(self, job: &Job, plan: &Plan, empty: Sifted) -> Result<Sifted> {
         let Self { mut pyramid, unit, unheld, .. } = self;
         let (emd, filter, simd) = (job.emd, StrongMask::of(&job.rules), job.rules.level);
         let (mut bands, mut rendered) = (Vec::new(), zeros(pyramid.points()));
@@ -109,7 +130,8 @@ impl Channel {
         let masker = Masker { emd, filter, pyramid: &pyramid };
         let (mut slices, mut left, mut needed_slices) = (Vec::new(), masker.slower(None)?, None);
         let (floor, share) = (job.series.floor() * unit, least_share(job));
-        let mut strongest = bands.iter().map(strength).fold(0.0, f64::max);
+        let fitted = empty.fitted.rows.iter().map(|own| strength(&own.row(empty.points)));
+        let mut strongest = bands.iter().map(strength).chain(fitted).fold(0.0, f64::max);
         let (least_power, mut ghosts) = ((share * share * strongest).max(floor * floor), Vec::new());
         for slice in &plan.slices {
             // A mask that was given may be faster than any that matters, or slower.
@@ -128,8 +150,12 @@ impl Channel {
             }
         }
         let needed_slices = needed_slices.unwrap_or(slices.len());
-        Ok(Sifted { bands, slices, needed_slices, least_power, ghosts, unit, unheld })
+        Ok(Sifted { bands, slices, needed_slices, least_power, ghosts, unheld, ..empty })
     }
+}
+
+fn unit_of(series: &Series) -> f64 {
+    unit_scale(series.peak * series.scale)
 }
 
 /// The mean square of some values.

@@ -138,6 +138,13 @@ impl Grid {
         &self.gaps
     }
 
+    /// The runs of points that a fit should pass over. Where samples lie on points, that is all other points.
+    pub(super) fn unknown(&self) -> Vec<Range<usize>> {
+        let Some(places) = self.places.as_ref().filter(|_| self.density == 1.0) else { return self.gaps.clone() };
+        let between = places.array_windows().map(|&[from, to]| from as usize + 1..to as usize);
+        between.filter(|run| !run.is_empty()).chain(self.gaps.iter().cloned()).collect()
+    }
+
     /// Whether each sample is a point, and each point a sample.
     pub(in crate::methods) fn is_even(&self) -> bool {
         self.places.is_none()

@@ -12,13 +12,15 @@
 //! | A `plan` is made | `wavelets`, `scalogram`, `contrast`, `tracks`, `ridges`, `surroundings`, `band` |
 //! | The plan is applied | `strong_mask`, `masker`, `row`, `assemble` |
 //!
-//! Signals that share no time axis get a plan of `steady` masks instead.
+//! Signals that share no time axis get a plan of `steady` masks instead. The method `fine` takes out `fitted`
+//! rows first.
 
 mod assemble;
 mod band;
 mod channel;
 mod contrast;
 mod curve;
+mod fitted;
 mod grid;
 mod masker;
 mod parabola;
@@ -45,6 +47,7 @@ use crate::decomposition::Decomposition;
 use crate::error::Result;
 use crate::memory::check_fits;
 use channel::{Channel, Sifted};
+pub(super) use fitted::{EvenSamples, FittedRow, FittedRows};
 use grid::Grid;
 use plan::Plan;
 use scalogram::Scalogram;
@@ -64,6 +67,11 @@ pub(super) fn decompose(job: &Job) -> Result<Decomposition> {
 
 /// Makes one plan from all channels, and applies it to each.
 pub(super) fn decompose_jointly(jobs: &[Job]) -> Result<Vec<Decomposition>> {
+    decompose_after(jobs, None)
+}
+
+/// The same, for what is left of the channels after a `fit`.
+pub(super) fn decompose_after(jobs: &[Job], fit: Option<fitted::Fit>) -> Result<Vec<Decomposition>> {
     let (first, emd) = (&jobs[0], jobs[0].emd);
     let samples = jobs.iter().map(|job| job.series.len()).sum();
     let (common, own) = Grid::shared(&jobs.iter().map(|job| job.series).collect::<Vec<_>>());
@@ -75,8 +83,13 @@ pub(super) fn decompose_jointly(jobs: &[Job]) -> Result<Vec<Decomposition>> {
         check_fits(rows * common.points() as f64 + results as f64, advice)?;
     }
 
+    let fitted = match fit {
+        Some(fit) => FittedRows::of(jobs, grid, fit)?,
+        None => jobs.iter().map(|_| FittedRows::default()).collect(),
+    };
     let prepare = |(number, job): (usize, &Job)| {
-        emd.advance(job.series.len()).map(|()| Channel::new(job.rules, job.series, grid(number)))
+        let taken = fitted[number].sum(grid(number), job.series.len());
+        emd.advance(job.series.len()).map(|()| Channel::new(job.rules, job.series, grid(number), &taken))
     };
     let channels: Vec<Option<Channel>> = jobs.par_iter().enumerate().map(prepare).collect::<Result<_>>()?;
     let weighted: Vec<_> = channels.iter().flatten().map(|channel| (&channel.pyramid, 1.0 / channel.size)).collect();
@@ -89,19 +102,18 @@ pub(super) fn decompose_jointly(jobs: &[Job]) -> Result<Vec<Decomposition>> {
     };
     emd.advance(samples)?;
 
-    let sift = |(job, channel): (&Job, Option<Channel>)| {
+    let sift = |((job, channel), fitted): ((&Job, Option<Channel>), FittedRows)| {
         emd.advance(job.series.len())?;
-        channel.map(|channel| channel.sift(job, &plan)).transpose()
+        Sifted::new(job, &plan, channel, fitted, common.points())
     };
-    let sifted: Vec<Option<Sifted>> = jobs.par_iter().zip(channels).map(sift).collect::<Result<_>>()?;
+    let sifted: Vec<Sifted> = jobs.par_iter().zip(channels).zip(fitted).map(sift).collect::<Result<_>>()?;
     let imfs = match masks.is_empty() {
-        true => assemble::found(first, &plan, &sifted.iter().flatten().collect::<Vec<_>>(), common.nyquist()),
+        true => assemble::found(first, &plan, &sifted, common.nyquist()),
         false => assemble::given(&plan, emd.settings.auto_ridges().iter().map(|ridge| ridge * common.step())),
     };
     // The IMFs of one channel can be put in the exact order of their periods.
     let reorders = masks.is_empty() && jobs.len() == 1;
-    let result = |(number, sifted): (usize, Option<Sifted>)| {
-        assemble::result(&jobs[number], grid(number), &imfs, sifted.as_ref(), reorders)
-    };
+    let result =
+        |(number, sifted): (usize, Sifted)| assemble::result(&jobs[number], grid(number), &imfs, &sifted, reorders);
     sifted.into_par_iter().enumerate().map(result).collect()
 }

@@ -50,7 +50,7 @@ struct Peak {
 impl SteadyPlanner {
     pub(in crate::methods) fn add(&mut self, emd: &Emd, series: &Series) -> Result<()> {
         let (rules, grid) = (emd.rules()?, Grid::of(series));
-        if let Some(channel) = Channel::new(rules, series, &grid) {
+        if let Some(channel) = Channel::new(rules, series, &grid, &[]) {
             let weighted = [(&channel.pyramid, 1.0 / channel.size)];
             self.pool(&Scalogram::new(emd, grid.points(), grid.gaps(), &weighted)?, &grid);
         }

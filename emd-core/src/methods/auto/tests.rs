@@ -34,7 +34,7 @@ fn noisy(size: f64, clean: impl Fn(f64) -> f64) -> Vec<f64> {
 fn on_grid(signal: Signal) -> (Grid, Channel) {
     let series = Series::new(signal).unwrap();
     let grid = Grid::of(&series);
-    let channel = Channel::new(Emd::new().rules().unwrap(), &series, &grid).unwrap();
+    let channel = Channel::new(Emd::new().rules().unwrap(), &series, &grid, &[]).unwrap();
     (grid, channel)
 }
 
