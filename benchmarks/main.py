@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 import comparing
+import crowded
 import emd_blend
 import methods
 import scorecard
@@ -229,7 +230,14 @@ def main() -> None:
         methods.false_ridges,
         methods.two_tones,
     )
-    parts += (comparing.trends, comparing.false_peaks, comparing.vmd_choice, comparing.joint_vmd)
+    parts += (
+        crowded.crowded,
+        crowded.fine_speed,
+        comparing.trends,
+        comparing.false_peaks,
+        comparing.vmd_choice,
+        comparing.joint_vmd,
+    )
     sections = {part.__name__.replace("_", "-"): part for part in parts}
     parser = argparse.ArgumentParser(prog="benchmarks/run")
     parser.add_argument("sections", nargs="*", help=f"any of {', '.join(sections)}; by default all")

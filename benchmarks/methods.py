@@ -17,6 +17,7 @@ from tools import Call, ours
 
 METHODS: dict[str, Call] = {
     "`auto`": ours(method="auto"),
+    "`fine`": ours(method="fine"),
     "`emd`": ours(),
     "`eemd`": ours(method="eemd"),
     "`ceemdan`": ours(method="ceemdan"),

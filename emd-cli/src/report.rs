@@ -1,6 +1,6 @@
 //! What a decomposition was like: a table for people, and JSON for scripts.
 
-use emd_core::{Decomposition, Emd, ImfStats, Method, Setting, Warning};
+use emd_core::{Decomposition, Emd, ImfStats, Method, Role, Setting, Warning};
 use emd_io::{FrequencyUnit, Modes, Per, Recording};
 use serde_json::{Map, Value, json};
 
@@ -14,7 +14,7 @@ const LINES: usize = 64;
 /// A table of the IMFs of each channel, or a line for each of many channels.
 pub(crate) fn summary(emd: &Emd, all: &[Modes]) -> String {
     let figures = if all.len() <= TABLES { all.iter().map(table).collect() } else { lines(all) };
-    figures + &mixing(emd, all).unwrap_or_default()
+    figures + &mixing(emd, all).or_else(|| beats(emd, all)).unwrap_or_default()
 }
 
 /// A line that leads from mode mixing in a plain run to its cure.
@@ -26,6 +26,16 @@ fn mixing(emd: &Emd, all: &[Modes]) -> Option<String> {
         all.iter().take(LINES).find_map(|modes| Some((modes, modes.decomposition().mode_mixing()?)))?;
     let (name, a, b) = (quoted(modes.channel().name()), a + 1, b + 1);
     Some(format!("\nmode mixing: IMFs {a} and {b} of {name} share an oscillation; --method auto keeps each whole\n"))
+}
+
+/// A line that leads from a ridge that beats to the method that parts it.
+fn beats(emd: &Emd, all: &[Modes]) -> Option<String> {
+    let beating =
+        |own: &Decomposition| (0..own.roles().len()).find(|&imf| own.roles()[imf] == Role::Ridge && own.beats(imf));
+    let mut channels = all.iter().take(TABLES).filter(|_| emd.options().method() == Method::Auto);
+    let (name, imf) =
+        channels.find_map(|modes| Some((quoted(modes.channel().name()), beating(modes.decomposition())? + 1)))?;
+    Some(format!("\nIMF {imf} of {name} beats between two lines; --method fine parts them\n"))
 }
 
 fn lines(all: &[Modes]) -> String {

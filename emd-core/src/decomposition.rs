@@ -307,9 +307,13 @@ impl Decomposition {
     }
 
     /// Two IMFs between which an oscillation is split, if there are any: both are strong, and their
-    /// energy lies at nearly the same period. [`Method::Auto`](crate::Method::Auto) is the cure.
+    /// energy lies at nearly the same period. [`Method::Auto`](crate::Method::Auto) is the cure. Lines that
+    /// [`Method::Fine`](crate::Method::Fine) has parted are meant to be that close.
     #[must_use]
     pub fn mode_mixing(&self) -> Option<(usize, usize)> {
+        if self.records.iter().any(ImfRecord::is_fitted) {
+            return None;
+        }
         let (imfs, scale) = self.scaled_imfs();
         mixing::shared_oscillation(&imfs, self.clock(), scale)
     }

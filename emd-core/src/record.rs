@@ -30,6 +30,11 @@ pub struct ImfRecord {
 }
 
 impl ImfRecord {
+    /// Whether it is a line that was fitted, and not sifted under a mask.
+    pub(crate) fn is_fitted(&self) -> bool {
+        self.role == Some(Role::Ridge) && self.mask_frequency.is_none()
+    }
+
     pub(crate) fn new(outcome: Outcome) -> Self {
         Self {
             outcome,

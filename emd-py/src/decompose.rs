@@ -156,6 +156,13 @@ pub(crate) fn mode_mixing(rows: PyReadonlyArray2<f64>, sampling: Sampling) -> Py
     Ok(rows.py().detach(|| modes.mode_mixing()))
 }
 
+/// The first of some IMFs that beats between two lines.
+#[pyfunction]
+pub(crate) fn beating(rows: PyReadonlyArray2<f64>, sampling: Sampling, imfs: Vec<usize>) -> PyResult<Option<usize>> {
+    let modes = sampling.decomposition(rows.as_array())?;
+    Ok(rows.py().detach(|| imfs.into_iter().find(|&imf| modes.beats(imf))))
+}
+
 /// The two IMFs that are most alike, and the magnitude of their correlation.
 #[pyfunction]
 pub(crate) fn largest_correlation(

@@ -24,7 +24,8 @@ mod _native {
     };
     #[pymodule_export]
     use super::decompose::{
-        decompose, decompose_one, extrema, largest_correlation, mode_mixing, settings, sift_step, summary, unused,
+        beating, decompose, decompose_one, extrema, largest_correlation, mode_mixing, settings, sift_step, summary,
+        unused,
     };
     #[pymodule_export]
     use super::options::{method_needs, suggestion};

@@ -87,3 +87,11 @@ def test_features_are_drawn_over_windows_or_channels(epochs):
     figure = emd(epochs[:, 0], imfs=2).features(only=["rms", "kurtosis"], signal=True).plot()
     np.testing.assert_allclose(figure.axes[0].lines[0].get_ydata(), np.sqrt(np.mean(epochs[:, 0] ** 2, axis=-1)))
     assert emd(epochs[0, 0]).features(window=100, only="rms").plot().axes[0].get_xlabel() == "Window"
+
+
+def test_auto_leads_to_fine_which_is_not_called_mixed(x):
+    t = np.arange(1000)
+    tones = np.sin(t / 3) + 0.6 * np.sin(t / 3.3) + 0.1 * x
+    assert 'method="fine" parts them' in repr(emd(tones, method="auto"))
+    parted = emd(tones, method="fine")
+    assert "note" not in repr(parted) and [imf.role for imf in parted.stats].count("ridge") == 2

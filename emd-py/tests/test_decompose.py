@@ -21,6 +21,7 @@ SETTINGS = [
     {"method": "eemd", "trials": 5, "noise": 0.1, "seed": 9, "paired_noise": False},
     {"method": "auto"},
     {"method": "auto", "joint": True},
+    {"method": "fine", "joint": True},
     {"method": "auto", "auto_masks": [0.3, 0.1, 0.01], "auto_ridges": [0.15]},
     {"method": "vmd"},
     {"method": "vmd", "vmd_starts": [0.3, 0.1], "joint": True},

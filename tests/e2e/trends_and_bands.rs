@@ -55,3 +55,14 @@ fn a_row_that_is_decomposed_again_is_the_sum_of_its_parts() {
     assert_close(&twice.sum("x.imf1")[99..], &once.column("x.imf1")[99..], 1e-12);
     assert_eq!(twice.column("x.imf2")[99..], once.column("x.imf2")[99..]);
 }
+
+#[test]
+fn the_summary_of_auto_names_fine_for_beats_and_not_for_a_modulation() {
+    let (tones, hiss) = ([20.0, 22.0, 18.0].map(tone), noise(2000, 5));
+    let file = |twin: f64| {
+        table("x\n", 2000, |i| (tones[0][i] + 0.4 * tones[1][i] + twin * tones[2][i] + 0.1 * hiss[i]).to_string())
+    };
+    emd("decompose - --method auto", &file(0.0)).ends_with(0, &["beats between two lines; --method fine"]);
+    assert!(!emd("decompose - --method auto", &file(0.4)).stderr.contains("fine"));
+    assert!(!emd("decompose - --method fine", &file(0.0)).stderr.contains("--method"));
+}

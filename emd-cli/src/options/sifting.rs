@@ -88,7 +88,7 @@ sifting_options! {
     #[arg(value_parser = choice::<Method>(Method::NAMES))]
     method: Method,
 
-    /// Give all channels and files one plan, so that IMF k means the same in each; for auto and vmd
+    /// Give all channels and files one plan, so that IMF k means the same in each; for auto, fine and vmd
     #[arg(long, value_name = "true|false", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
     #[arg(hide_possible_values = true, help_heading = METHOD)]
     joint: bool,

@@ -1,5 +1,6 @@
 //! What is computed from IMFs, grouped by the question that it answers.
 
+mod beats;
 mod cycles;
 mod features;
 pub(crate) mod fourier;

@@ -91,8 +91,16 @@ fn work_that_cannot_fit_is_not_started() {
 #[test]
 fn every_method_reports_progress_and_can_be_cancelled() {
     let channels = [Random(4).noise(200_000), Random(5).noise(200_000)];
-    let methods =
-        [Method::Emd, Method::Eemd, Method::Ceemdan, Method::Iceemdan, Method::Mask, Method::Memd, Method::Auto];
+    let methods = [
+        Method::Emd,
+        Method::Eemd,
+        Method::Ceemdan,
+        Method::Iceemdan,
+        Method::Mask,
+        Method::Memd,
+        Method::Auto,
+        Method::Fine,
+    ];
     let endless = methods.map(|method| Emd::new().method(method).trials(10).directions(2).stop(Stop::Fixed(100)));
     for emd in endless.into_iter().chain([Emd::new().causal(true).imfs(4)]) {
         let monitor = Monitor::new();

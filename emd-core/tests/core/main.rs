@@ -12,6 +12,7 @@ mod ensembles;
 mod envelopes;
 mod errors;
 mod features;
+mod fine;
 mod gaps;
 mod hilbert;
 mod holospectrum;

@@ -88,10 +88,10 @@ def emd(
     max_delay : the most samples that a stream or a causal run waits for an extremum
     threads : by default, all cores. The result does not depend on it.
 
-    method : "emd" (default), "auto", which keeps each oscillation of a noisy signal in one IMF, "eemd",
-        "ceemdan", "iceemdan", "mask", "memd" or "vmd", which needs evenly spaced samples. Without `imfs`, it
-        chooses its modes from the signal.
-    joint : give all channels one plan, so that IMF k means the same in each. It needs "auto" or "vmd".
+    method : "emd" (default), "auto", which keeps each oscillation of a noisy signal in one IMF, "fine", which
+        parts close and crossing ones, "eemd", "ceemdan", "iceemdan", "mask", "memd" or "vmd". That needs evenly
+        spaced samples, and without `imfs` it chooses its modes from the signal.
+    joint : give all channels one plan, so that IMF k means the same in each. It needs "auto", "fine" or "vmd".
         With two or more axes beside that of time, as for epochs and grids, the plan has steady frequencies.
     trials : the size of the ensemble, by default 100
     noise : the deviation of added noise over that of the signal, by default 0.2

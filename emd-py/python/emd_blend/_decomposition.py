@@ -173,7 +173,7 @@ class Decomposition(Tabular):
     @cached_property
     def mode_mixing(self) -> tuple[int, int] | None:
         """Two IMFs between which an oscillation is split, or None. The method "auto" is the cure."""
-        return _native.mode_mixing(*self._modes.for_core())
+        return None if self._run.has_lines else _native.mode_mixing(*self._modes.for_core())
 
     @cached_property
     def largest_correlation(self) -> tuple[int, int, float] | None:
@@ -416,6 +416,10 @@ class Decomposition(Tabular):
             doubts.append(
                 "note: an oscillation is split between the IMFs at index {} and {}".format(*self.mode_mixing) + cure
             )
+        if self._run.imfs and self._run.imfs[0].role and self.settings["method"] == "auto":
+            beating = _native.beating(*self.real._modes.for_core(), with_role(self._modes, "ridge"))
+            if beating is not None:
+                doubts.append(f'note: the IMF at index {beating} beats between two lines; method="fine" parts them')
         return doubts
 
 

@@ -124,7 +124,7 @@ def holospectra(channels: Sequence[Modes], run: Run, options: HolospectrumOption
         keywords |= {name: keywords[name] / size for name in limits if keywords.get(name) is not None}
     with reporting(options.get("progress", False), "holospectrum") as report:
         found = _native.holospectra([modes.for_core() for modes in channels], run.settings, keywords, report)
-    if any(mixed for *_, mixed in found):
+    if not run.has_lines and any(mixed for *_, mixed in found):
         warn(f"two IMFs share an oscillation, which shows as slow modulation{run.parting_advice}")
     bins, spectra = (options.get("bins") or "log").lower(), []
     for subject, (values, axes, peak, _) in zip(subjects, found, strict=True):

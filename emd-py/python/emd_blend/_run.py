@@ -44,6 +44,11 @@ class Run:
         return [Record(*fields) for fields in self.records]
 
     @property
+    def has_lines(self) -> bool:
+        """Whether "fine" has fitted some IMFs. They are meant to be as close as mixed modes are."""
+        return any(imf.role == "ridge" and imf.mask_frequency is None for imf in self.imfs)
+
+    @property
     def parting_advice(self) -> str:
         """The end of a warning that two IMFs share an oscillation."""
         return f": {self.mixing_cure} may part them" if self.mixing_cure else ""

@@ -95,7 +95,7 @@ def significance(
     sizes = [subject.timing.per_size for subject in subjects]
     with reporting(progress, "noise") as report:
         found = _native.significance([modes.for_core() for modes in channels], run.settings, options, report)
-    if any(_native.mode_mixing(*modes.for_core()) for modes in channels):
+    if not run.has_lines and any(_native.mode_mixing(*modes.for_core()) for modes in channels):
         warn(f"two IMFs share an oscillation, so IMFs that hold only its traces pass the test{run.parting_advice}")
     tests = []
     for subject, size, imfs in zip(subjects, sizes, found, strict=True):

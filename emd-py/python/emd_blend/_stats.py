@@ -19,7 +19,7 @@ class ImfStats:
 
     `stop_reason` is "converged", "fixed-count", "max-sifts", "too-few-extrema", "padding" or "unknown".
     `mean_period` is twice the mean time between zero crossings, or None with fewer than two.
-    `role` is "ridge" or "background" for the method "auto", and otherwise None.
+    `role` is "ridge" or "background" for the methods "auto" and "fine", and otherwise None.
     The method "vmd" gives a `centre_frequency`. Its `sifts` are iterations, which may end with "max-iterations".
     """
 

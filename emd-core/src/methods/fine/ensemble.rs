@@ -4,31 +4,38 @@
 //! revision here fits the alternative, and keeps it if misfit and coefficients together cost less.
 
 use std::cmp::Reverse;
-use std::f64::consts::TAU;
 
-use rustfft::num_complex::Complex64;
-
-use super::baseband::Baseband;
 use super::line::{Knots, Line};
 use super::record::Record;
 use super::shape::{self, Nearness, Shape, cost};
 use super::spline::COEFFICIENT_COST;
-use super::tones::{self, NODES, REACH_CYCLES};
-use super::{debug, tune};
+use super::{bands, pauses};
 use crate::error::Result;
+use crate::measure::add_scaled;
 use crate::settings::Emd;
 
 /// Where noise is faint, a coefficient is still worth this share of a line's energy.
 const LEAST_COEFFICIENT_WORTH: f64 = 1e-3;
 /// The fewest cycles of a line.
 const MIN_CYCLES: f64 = 3.0;
-/// The most tones that a beating line is resolved into.
-const MAX_TONES: usize = 8;
-/// The most contacts of two lines at which their tails are exchanged on trial.
-const MAX_CONTACTS: usize = 4;
-
-/// The exchanges that are tried in all, for each line.
-const TRIES_PER_LINE: usize = 1;
+/// What the luckiest line in noise gains, in variances: for each factor of e in the samples, and for each coefficient.
+const LUCK_PER_LOG_SAMPLE: f64 = 4.0;
+const LUCK_PER_COEFFICIENT: f64 = 4.0;
+/// A host explains a line if it takes this share of what that would gain, and has changed much if it takes this one.
+const MOST_OF_GAIN: f64 = 0.6;
+const MUCH_OF_GAIN: f64 = 0.3;
+/// A host that gains this many times as much has taken a twin sideband too, and its coefficients count that much less.
+const TWIN_GAIN: f64 = 1.6;
+const TWIN_FAVOUR: f64 = 3.0;
+/// A host that gains this share more than a line takes the pedestal on which that stands.
+const PEDESTAL_SHARE: f64 = 0.3;
+/// A line that needs this share of its closest knots has swallowed a neighbour. An onset needs only a few.
+const SWALLOWING_KNOT_SHARE: f64 = 0.6;
+/// Lines are silenced where they have this many times the signal's power, over so many periods and at least so many
+/// samples. Noise does not cancel a line for that long.
+const MIN_GATED_RATIO: f64 = 10.0;
+const GATE_PERIODS: f64 = 4.0;
+const MIN_GATE_SAMPLES: usize = 32;
 
 pub(super) struct Ensemble<'a> {
     pub(super) record: Record,
@@ -43,62 +50,37 @@ pub(super) struct Trial {
     pub(super) gain: f64,
 }
 
-pub(super) fn describe(line: &Line) -> String {
-    let (a, b) = (line.span.start as f64, line.span.end as f64);
-    format!(
-        "{:?} sp {:.0} f {:.4} {:.4} {:.4} E {:.3e} dof {}({}) noise {:.2e} ev {:.0} cyc {:.1}",
-        line.span,
-        line.spacing,
-        line.carrier_at(a * 0.8 + b * 0.2),
-        line.carrier_at((a + b) / 2.0),
-        line.carrier_at(a * 0.2 + b * 0.8),
-        line.energy(),
-        line.coefficients(),
-        line.envelope_coefficients(),
-        line.noise,
-        line.evidence,
-        Shape::of(line).cycles()
-    )
-}
-
 impl Ensemble<'_> {
     /// What a line must gain beyond the cost of its coefficients, in noise variances. The best of the many lines that
     /// fit into a record of noise gains in proportion to the logarithm of their number.
     pub(super) fn threshold(&self) -> f64 {
-        tune("th", 0.0) + tune("tl", 4.0) * (self.record.len() as f64).ln()
+        LUCK_PER_LOG_SAMPLE * (self.record.len() as f64).ln()
     }
 
     pub(super) fn is_significant(&self, line: &Line, gain: f64) -> bool {
-        (gain / line.noise).min(line.evidence) > self.threshold() + tune("sc", 4.0) * line.coefficients() as f64
-            && Shape::of(line).cycles() >= tune("cyc", MIN_CYCLES)
+        (gain / line.noise).min(line.evidence) > self.threshold() + LUCK_PER_COEFFICIENT * line.coefficients() as f64
+            && Shape::of(line).cycles() >= MIN_CYCLES
     }
 
     /// Makes a trial a line, or part of one. It tells whether that took much of it out of the record.
     pub(super) fn admit(&mut self, Trial { line, gain }: Trial) -> bool {
-        if let Some((host, nearness)) = self.host(&line, usize::MAX) {
+        let host = self.host(&line, usize::MAX);
+        if let Some((host, nearness)) = host {
             let merged = self.merged(host, &line, nearness);
             let better = is_better_merged(&self.lines[host], &line, gain, &merged, nearness);
-            if debug() {
-                eprintln!(
-                    " host {host} beats {:.1} gain {:.2e} better {better} {}",
-                    nearness.beats,
-                    merged.gain,
-                    describe(&merged.line)
-                );
-            }
             let whole = is_whole(&merged.line, nearness);
             if (better && whole) || nearness.unresolved {
                 if merged.gain > 0.0 && whole {
                     self.replace(host, merged.line);
-                    return merged.gain > 0.3 * gain;
+                    return merged.gain > MUCH_OF_GAIN * gain;
                 }
                 return false;
             }
         }
-        if debug() {
-            eprintln!(" new {}", describe(&line));
+        if bands::is_swell(&line, &self.record) {
+            return false;
         }
-        let (is_band, index) = (shape::is_band(&line), self.lines.len());
+        let (is_band, index) = (bands::is_band(&line), self.lines.len());
         line.subtract(&mut self.record);
         self.lines.push(line);
         // A few tones that are too close for any window beat like a band.
@@ -123,7 +105,10 @@ impl Ensemble<'_> {
     fn host(&self, line: &Line, except: usize) -> Option<(usize, Nearness)> {
         let (shape, others) = (Shape::of(line), self.lines.iter().enumerate().filter(|(index, _)| *index != except));
         let near = others.filter_map(|(index, host)| Some((index, Nearness::of(line, &shape, host)?)));
-        near.max_by(|a, b| a.1.pull.total_cmp(&b.1.pull))
+        let is_free = |(host, nearness): &(usize, Nearness)| {
+            nearness.unresolved || nearness.spacing.is_none_or(|spacing| spacing >= self.allowed_spacing(*host, except))
+        };
+        near.max_by(|a, b| a.1.pull.total_cmp(&b.1.pull)).filter(is_free)
     }
 
     /// The host, made to cover a line that is still in the record, and what it gains by that.
@@ -142,6 +127,9 @@ impl Ensemble<'_> {
 
     /// Fits each line to what the others leave, and drops those that no longer stand out.
     pub(super) fn settle(&mut self) -> Result<()> {
+        for index in 0..self.lines.len() {
+            self.lines[index].spacing = self.lines[index].spacing.max(self.allowed_spacing(index, index));
+        }
         for knots in [Knots::Keep, Knots::Choose, Knots::Keep] {
             for line in &mut self.lines {
                 self.emd.advance(0)?;
@@ -151,20 +139,71 @@ impl Ensemble<'_> {
         self.record.detrend();
         for index in (0..self.lines.len()).rev() {
             let gain = self.lines[index].restore(&mut self.record);
-            if self.is_significant(&self.lines[index], gain) && !shape::is_smear(&self.lines[index]) {
+            let line = &self.lines[index];
+            if self.is_significant(line, gain) && !bands::is_smear(line) && !bands::is_swell(line, &self.record) {
                 self.lines[index].subtract(&mut self.record);
             } else {
                 self.lines.remove(index);
             }
         }
-        self.lines.sort_by_cached_key(|line| Reverse(line.energy().to_bits()));
+        self.sort();
         Ok(())
+    }
+
+    /// Gives back the lines that only wind through a broad rhythm, weakest first.
+    pub(super) fn drop_threads(&mut self) -> Result<()> {
+        for index in (0..self.lines.len()).rev() {
+            self.emd.advance(0)?;
+            if bands::is_thread(&self.lines[index], &self.record) || bands::is_band(&self.lines[index]) {
+                self.remove(index);
+            }
+        }
+        Ok(())
+    }
+
+    /// Silences each line where all together are far louder than the signal. A spline outlasts an abrupt end.
+    pub(super) fn gate(&mut self) {
+        let mut sum = vec![0.0; self.record.len()];
+        self.lines.iter().for_each(|line| add_scaled(&mut sum[line.span.start..], 1.0, &line.wave));
+        let excess =
+            |((sum, left), known): ((&f64, &f64), &f64)| known * (sum * sum - MIN_GATED_RATIO * (sum + left).powi(2));
+        let excesses = sum.iter().zip(&self.record.values).zip(&self.record.known).map(excess);
+        let totals: Vec<f64> = [0.0]
+            .into_iter()
+            .chain(excesses.scan(0.0, |total, own| Some(*total + own).inspect(|new| *total = *new)))
+            .collect();
+        for line in &mut self.lines {
+            let window = ((GATE_PERIODS / Shape::of(line).frequency) as usize)
+                .clamp(MIN_GATE_SAMPLES, sum.len().max(MIN_GATE_SAMPLES));
+            line.restore(&mut self.record);
+            for (at, value) in line.span.clone().zip(&mut line.wave) {
+                let is_quiet = |first: Option<usize>| {
+                    first.is_some_and(|first| totals.get(first + window).is_some_and(|&end| end > totals[first]))
+                };
+                if is_quiet(Some(at)) || is_quiet((at + 1).checked_sub(window)) {
+                    *value = 0.0;
+                }
+            }
+            line.subtract(&mut self.record);
+        }
+    }
+
+    /// Puts the strongest first.
+    pub(super) fn sort(&mut self) {
+        self.lines.sort_by_cached_key(|line| Reverse(line.energy().to_bits()));
+    }
+
+    /// The closest knots that one of the lines may have beside the others, but for one that it is to take over.
+    fn allowed_spacing(&self, index: usize, taken_over: usize) -> f64 {
+        let (line, shape) = (&self.lines[index], Shape::of(&self.lines[index]));
+        let others = self.lines.iter().enumerate().filter(|(other, _)| ![index, taken_over].contains(other));
+        others.map(|(_, other)| shape::spacing_beside(line, &shape, other)).fold(0.0, f64::max)
     }
 
     /// Cuts the lines that bridge two oscillations.
     pub(super) fn cut(&mut self) {
         for line in std::mem::take(&mut self.lines) {
-            self.lines.extend(line.cut(&shape::breaks(&line)).unwrap_or_else(|| vec![line]));
+            self.lines.extend(line.cut(&pauses::breaks(&line)).unwrap_or_else(|| vec![line]));
         }
     }
 
@@ -175,38 +214,34 @@ impl Ensemble<'_> {
     }
 
     pub(super) fn loosen_line(&mut self, index: usize, yet_to_come: bool) -> Result<()> {
-        {
-            loop {
-                self.emd.advance(0)?;
-                let line = &self.lines[index];
-                let factor = if yet_to_come { 4.0 } else { 2.0 };
-                let spacing =
-                    (line.spacing.min(line.span.len() as f64 / 2.0) / factor).max(Shape::of(line).least_spacing());
-                if spacing > 0.7 * line.spacing || (yet_to_come && line.envelope_coefficients() < 4) {
-                    break;
-                }
-                let neighbours =
-                    || self.lines.iter().enumerate().filter(|(other, _)| *other != index).map(|(_, line)| line);
-                // Two lines that can each follow the other could grow without bound and cancel.
-                let reaches = |other: &Line| shape::reaches(line, spacing, other);
-                if neighbours().any(|other| reaches(other) && shape::reaches(other, other.spacing, line)) {
-                    break;
-                }
-                let crowded = neighbours().any(reaches);
-                let looser = with_spacing(line, spacing, &mut self.record);
-                let added = cost(&looser.line) - cost(line);
-                let swallows = (yet_to_come || crowded) && added > tune("sw", 0.6) * line.span.len() as f64 / spacing;
-                if swallows
-                    || shape::is_smear(&looser.line)
-                    || looser.gain / looser.line.noise < COEFFICIENT_COST * (added + 1.0).max(1.0)
-                {
-                    break;
-                }
-                if debug() {
-                    eprintln!(" loosen {index} {}", describe(&looser.line));
-                }
-                self.replace(index, looser.line);
+        loop {
+            self.emd.advance(0)?;
+            let line = &self.lines[index];
+            let factor = if yet_to_come { 4.0 } else { 2.0 };
+            let spacing = (line.spacing.min(line.span.len() as f64 / 2.0) / factor)
+                .max(Shape::of(line).least_spacing())
+                .max(self.allowed_spacing(index, index));
+            if spacing > 0.7 * line.spacing || (yet_to_come && line.envelope_coefficients() < 4) {
+                break;
             }
+            let neighbours =
+                || self.lines.iter().enumerate().filter(|(other, _)| *other != index).map(|(_, line)| line);
+            // Two lines that can each follow the other could grow without bound and cancel.
+            let reaches = |other: &Line| shape::reaches(line, spacing, other);
+            if neighbours().any(|other| reaches(other) && shape::reaches(other, other.spacing, line)) {
+                break;
+            }
+            let crowded = neighbours().any(reaches);
+            let looser = with_spacing(line, spacing, &mut self.record);
+            let added = cost(&looser.line) - cost(line);
+            let swallows = (yet_to_come || crowded) && added > SWALLOWING_KNOT_SHARE * line.span.len() as f64 / spacing;
+            if swallows
+                || bands::is_smear(&looser.line)
+                || looser.gain / looser.line.noise < COEFFICIENT_COST * (added + 1.0).max(1.0)
+            {
+                break;
+            }
+            self.replace(index, looser.line);
         }
         Ok(())
     }
@@ -220,16 +255,13 @@ impl Ensemble<'_> {
             let gain = line.restore(&mut self.record);
             let merged = self.merged(host, &line, nearness);
             let saved = cost(&self.lines[host]) + cost(&line) - cost(&merged.line);
-            if debug() {
-                eprintln!(" merge {index} into {host} saved {saved} gains {gain:.2e} {:.2e}", merged.gain);
-            }
             let cheaper = saved >= 0.0 && gain - merged.gain < saved * coefficient_worth(&[&line, &merged.line]);
             let steady = line.coefficients() <= 4;
             // A line that has been broadened is a pedestal of which narrow lines take only parts.
             let more = merged.gain - gain;
-            let pedestal = more > tune("ped", 0.3) * gain && more > -saved * tune("pc", 4.0) * merged.line.noise;
+            let pedestal = more > PEDESTAL_SHARE * gain && more > -saved * LUCK_PER_COEFFICIENT * merged.line.noise;
             let better = !steady && (pedestal || is_better_merged(&self.lines[host], &line, gain, &merged, nearness));
-            if (cheaper || better || (nearness.unresolved && merged.gain > 0.6 * gain))
+            if (cheaper || better || (nearness.unresolved && merged.gain > MOST_OF_GAIN * gain))
                 && is_whole(&merged.line, nearness)
             {
                 self.replace(host, merged.line);
@@ -240,127 +272,19 @@ impl Ensemble<'_> {
         }
         Ok(())
     }
-
-    /// Puts new lines in the place of old ones if that saves coefficients and is cheaper. `place` takes a new line out of
-    /// the record for the first time.
-    fn substitute(&mut self, old: &[usize], mut new: Vec<Line>, place: fn(&mut Line, &mut Record) -> f64) -> bool {
-        let record = &mut self.record;
-        let mut gain = -old.iter().map(|&index| self.lines[index].restore(record)).sum::<f64>();
-        gain += new.iter_mut().map(|line| place(line, record)).sum::<f64>();
-        for knots in [Knots::Keep, Knots::Choose, Knots::Keep, Knots::Choose, Knots::Keep] {
-            gain += new.iter_mut().map(|line| line.refit(record, knots)).sum::<f64>();
-        }
-        let before: Vec<&Line> = old.iter().map(|&index| &self.lines[index]).collect();
-        let saved = before.iter().copied().map(cost).sum::<f64>() - new.iter().map(cost).sum::<f64>();
-        let better = saved > 0.0 && gain + saved * coefficient_worth(&before) > 0.0;
-        if debug() {
-            eprintln!(" substitute {old:?} by {} saved {saved} gain {gain:.2e} {better}", new.len());
-        }
-        if better {
-            let mut index = 0..;
-            self.lines.retain(|_| index.next().is_some_and(|index| !old.contains(&index)));
-            self.lines.extend(new);
-        } else {
-            new.iter().for_each(|line| _ = line.restore(record));
-            before.iter().for_each(|line| _ = line.subtract(record));
-        }
-        better
-    }
-
-    /// Exchanges the tails of lines that turn away from each other where they should have crossed.
-    pub(super) fn uncross(&mut self) -> Result<()> {
-        let mut first = 0;
-        let mut tries = TRIES_PER_LINE * self.lines.len();
-        'lines: while first < self.lines.len() {
-            for second in first + 1..self.lines.len() {
-                for time in shape::contacts(&self.lines[first], &self.lines[second]).into_iter().take(MAX_CONTACTS) {
-                    self.emd.advance(0)?;
-                    let Some(left) = tries.checked_sub(1) else { return Ok(()) };
-                    tries = left;
-                    let (a, b) = (&self.lines[first], &self.lines[second]);
-                    let spacing = a.spacing.min(b.spacing);
-                    let exchanged = [(a, b), (b, a)].into_iter().filter_map(|(head, tail)| {
-                        let span = head.span.start..tail.span.end;
-                        let frequency = |at: f64| (if at < time { head } else { tail }).carrier_at(at);
-                        // What is left of a line that only ends on the other is no line.
-                        (span.len() as f64 > 2.5 * a.spacing.max(b.spacing))
-                            .then(|| head.moved(span, spacing, &frequency))
-                    });
-                    let exchanged: Vec<Line> = exchanged.collect();
-                    if !exchanged.is_empty() && self.substitute(&[first, second], exchanged, Line::lock) {
-                        continue 'lines;
-                    }
-                }
-            }
-            first += 1;
-        }
-        Ok(())
-    }
-
-    /// Replaces each beating line, with its close neighbours, by steady tones if those describe them more briefly.
-    pub(super) fn resolve(&mut self) -> Result<()> {
-        let (mut index, mut left) = (0, self.lines.len());
-        while index < self.lines.len() && left > 0 {
-            self.emd.advance(0)?;
-            left -= 1;
-            index += usize::from(!self.resolve_line(index));
-        }
-        Ok(())
-    }
-
-    fn resolve_line(&mut self, index: usize) -> bool {
-        self.tones_for(index).is_some_and(|(old, new)| self.substitute(&old, new, Line::place))
-    }
-
-    /// The lines around one, and tones that fit as well as they do.
-    fn tones_for(&mut self, index: usize) -> Option<(Vec<usize>, Vec<Line>)> {
-        let line = &self.lines[index];
-        let (span, length, centre) = (line.span.clone(), line.span.len() as f64, Shape::of(line).frequency);
-        let is_near = |other: &Line| {
-            let shape = Shape::of(other);
-            let inside = shape.mean(|time| f64::from(u8::from(line.nearest(time) == time))) > 0.95;
-            inside && shape.mean(|time| (other.carrier_at(time) - centre).abs()) * length < 0.6 * REACH_CYCLES
-        };
-        if line.envelope_coefficients() < 3 || span.len() < NODES / 2 || !is_near(line) {
-            return None;
-        }
-        let old: Vec<usize> = (0..self.lines.len()).filter(|&other| is_near(&self.lines[other])).collect();
-        let before: Vec<&Line> = old.iter().map(|&index| &self.lines[index]).collect();
-        let (paid, worth) = (before.iter().copied().map(cost).sum::<f64>(), coefficient_worth(&before));
-        let carrier = line.moved(span, length, &|_| centre);
-        let left = carrier.baseband(&self.record, NODES).values;
-        before.iter().for_each(|line| _ = line.restore(&mut self.record));
-        let Baseband { times, values, weights } = carrier.baseband(&self.record, NODES);
-        before.iter().for_each(|line| _ = line.subtract(&mut self.record));
-        // With these weights, the misfit is an energy.
-        let misfit: f64 = left.iter().zip(&weights).map(|(value, weight)| weight * value.norm_sqr()).sum();
-        let steady = shape::LINE_COST + 3.0;
-        let allowed = |count: usize| misfit + 0.5 * worth * (paid - steady * count as f64);
-        let tones = tones::resolve(values, &weights, MAX_TONES.min((paid / steady) as usize), allowed)?;
-        let (first, whole) = (times[0], times[times.len() - 1] - times[0]);
-        let to_line = |tone: &tones::Tone| {
-            let envelope = |time: f64| {
-                let u = (time - first) / whole - 0.5;
-                tone.at(u) * Complex64::cis(-TAU * tone.cycles() * (u + 0.5))
-            };
-            carrier.steady(centre + tone.cycles() / whole, &times, &envelope)
-        };
-        let inside = |tone: &tones::Tone| (0.0..0.5).contains(&(centre + tone.cycles() / whole));
-        (tones.len() > 1 && tones.iter().all(inside)).then(|| (old, tones.iter().map(to_line).collect()))
-    }
 }
 
 /// Whether what a merger gives is one oscillation.
 fn is_whole(merged: &Line, nearness: Nearness) -> bool {
-    !shape::is_smear(merged) && (nearness.spacing.is_some() || shape::breaks(merged).is_empty())
+    !bands::is_smear(merged) && (nearness.spacing.is_some() || pauses::breaks(merged).is_empty())
 }
 
 /// Whether a host takes most of what a line would `gain`, and takes more for each coefficient than the line does.
 fn is_better_merged(host: &Line, line: &Line, gain: f64, merged: &Trial, nearness: Nearness) -> bool {
     let added = (cost(&merged.line) - cost(host)).max(1.0);
     // A modulation has a sideband on the other side too, which only the host can take.
-    let favour = if merged.gain > 1.6 * gain && nearness.faint { tune("mir", 3.0) } else { 1.0 };
-    merged.gain > 0.6 * gain && favour * merged.gain / added > gain / cost(line)
+    let favour = if merged.gain > TWIN_GAIN * gain && nearness.faint { TWIN_FAVOUR } else { 1.0 };
+    merged.gain > MOST_OF_GAIN * gain && favour * merged.gain / added > gain / cost(line)
 }
 
 /// A line that is fitted afresh in the place of `old`, and what it gains over that. The record is left as it was.
@@ -388,7 +312,7 @@ fn with_spacing(old: &Line, spacing: f64, record: &mut Record) -> Trial {
 }
 
 /// The energy that a coefficient of these lines must explain.
-fn coefficient_worth(lines: &[&Line]) -> f64 {
+pub(super) fn coefficient_worth(lines: &[&Line]) -> f64 {
     let worth = |line: &&Line| (COEFFICIENT_COST * line.noise).max(LEAST_COEFFICIENT_WORTH * line.energy());
     lines.iter().map(worth).fold(f64::INFINITY, f64::min)
 }

@@ -13,7 +13,6 @@ use super::baseband::{BLOCK, Baseband, NOISE_SCATTER, cos_sin};
 use super::record::Record;
 use super::spline::{Observations, Spline};
 use super::tracks::Track;
-use super::tune;
 use crate::measure::{energy, simd_level};
 
 /// The nodes between the closest knots, and the fewest nodes of a line. The noise is measured between them.
@@ -27,6 +26,10 @@ const KNOT_HOPS: f64 = 2.0;
 const MARGIN_HOPS: f64 = 2.5;
 /// However slow a line is in places, it may have this many knots.
 const MIN_KNOTS: f64 = 16.0;
+/// Nodes that are this many cycles apart average out the line's image at twice its frequency.
+const CYCLES_PER_NODE: f64 = 1.5;
+/// Where a line is silent, each node holds its phase with this weight: to within about three turns.
+const MIN_PHASE_WEIGHT: f64 = 0.1;
 /// The shortest part that a line is cut into.
 const MIN_SAMPLES: usize = 12;
 
@@ -73,7 +76,7 @@ impl Line {
             } else {
                 end as usize
             },
-            spacing: tune("kh", KNOT_HOPS) * track.hop as f64,
+            spacing: KNOT_HOPS * track.hop as f64,
             borrowed: Spline::zero(),
             phase: Spline::integral(times, &frequencies),
             envelope: [Spline::zero(), Spline::zero()],
@@ -354,7 +357,7 @@ impl Line {
     fn demodulate(&mut self, record: &Record) -> Baseband {
         let nodes = (NODES_PER_KNOT * self.span.len() as f64 / self.spacing) as usize;
         let wanted =
-            ((self.phase_at(self.span.end as f64) - self.phase_at(self.span.start as f64)) / tune("cn", 1.5)) as usize;
+            ((self.phase_at(self.span.end as f64) - self.phase_at(self.span.start as f64)) / CYCLES_PER_NODE) as usize;
         let mut band = self.baseband(record, nodes.max(wanted.clamp(MIN_NODES, AMPLE_NODES)));
         self.noise = band.weigh(self.noise_range, self.noise);
         band
@@ -367,7 +370,7 @@ impl Line {
 
 /// Weights of phases, none so small that the phase could run away where the line is silent.
 fn damped(mut weights: Vec<f64>) -> Vec<f64> {
-    let least = weights.iter().fold(tune("damp", 0.1), |least: f64, weight| least.max(1e-9 * weight));
+    let least = weights.iter().fold(MIN_PHASE_WEIGHT, |least: f64, weight| least.max(1e-9 * weight));
     weights.iter_mut().for_each(|weight| *weight += least);
     weights
 }

@@ -2,18 +2,23 @@
 //!
 //! | Step | Modules |
 //! |---|---|
-//! | Paths through time, frequency and slope are found | `record`, `chirplets`, `tracks` |
+//! | Paths through time, frequency and slope are found | `record`, `artefacts`, `chirplets`, `tracks` |
 //! | A line is fitted along a path, or along a multiple of another's phase | `baseband`, `spline`, `line`, `orders` |
-//! | All lines are fitted in turn, and revised | `search`, `ensemble`, `revisions`, `shape`, `tones` |
+//! | All lines are fitted in turn, and revised | `search`, `ensemble`, `revisions`, `tones` |
+//! | They are judged | `shape`, `pauses`, `bands` |
 //! | Lines become rows, the same in all channels of a joint run | `rows`, `joint` |
 
+mod artefacts;
+mod bands;
 mod baseband;
 mod chirplets;
 mod ensemble;
 mod joint;
 mod line;
 mod orders;
+mod pauses;
 mod record;
+mod revisions;
 mod rows;
 mod search;
 mod shape;
@@ -37,22 +42,6 @@ use shape::Shape;
 pub(super) const WORKING_ROWS: f64 = auto::WORKING_ROWS + 12.0;
 /// The progress units for each sample that the search reports.
 pub(super) const SEARCH_EFFORT: usize = 24;
-
-fn tune(name: &str, default: f64) -> f64 {
-    static ALL: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
-        std::env::var("TUNE")
-            .unwrap_or_default()
-            .split(',')
-            .filter_map(|p| p.split_once('='))
-            .map(|(a, b)| (a.to_owned(), b.parse().unwrap()))
-            .collect()
-    });
-    ALL.iter().find(|own| own.0 == name).map_or(default, |own| own.1)
-}
-
-fn debug() -> bool {
-    tune("debug", 0.0) > 0.0
-}
 
 pub(super) fn decompose(job: &Job) -> Result<Decomposition> {
     decompose_jointly(std::slice::from_ref(job)).map(|mut only| only.swap_remove(0))

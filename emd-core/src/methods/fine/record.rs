@@ -98,6 +98,14 @@ impl Record {
         self.add(-1.0, 0, &wave);
     }
 
+    /// That of the known ones among some samples, if there are any.
+    pub(super) fn variance(&self, samples: Range<usize>) -> Option<f64> {
+        let (values, known) = (&self.values[samples.clone()], &self.known[samples]);
+        let count = Some(known.iter().sum::<f64>()).filter(|&count| count > 1.0)?;
+        let mean = values.iter().sum::<f64>() / count;
+        Some(values.iter().zip(known).map(|(value, known)| known * (value - mean).powi(2)).sum::<f64>() / count)
+    }
+
     pub(super) fn energy(&self) -> f64 {
         energy(&self.values, 1.0, 0.0)
     }

@@ -5,7 +5,8 @@ use std::f64::consts::TAU;
 use rustfft::num_complex::Complex64;
 
 use super::line::Line;
-use super::shape::{self, Shape};
+use super::pauses;
+use super::shape::Shape;
 
 /// A sideband has at most this share of its carrier's energy. Full modulation of the amplitude gives a quarter.
 const MAX_SIDEBAND_ENERGY: f64 = 0.3;
@@ -28,7 +29,7 @@ pub(super) fn group(lines: Vec<Line>) -> Vec<Vec<Line>> {
 
 fn numbers(lines: &[Line]) -> Vec<Vec<usize>> {
     let shapes: Vec<Shape> = lines.iter().map(Shape::of).collect();
-    let sounding: Vec<[f64; 2]> = lines.iter().map(shape::sounding).collect();
+    let sounding: Vec<[f64; 2]> = lines.iter().map(pauses::sounding).collect();
     let energies: Vec<f64> = lines.iter().map(Line::energy).collect();
     let spread =
         |line: usize| shapes[line].mean(|time| (lines[line].carrier_at(time) - shapes[line].frequency).powi(2)).sqrt();
@@ -38,7 +39,7 @@ fn numbers(lines: &[Line]) -> Vec<Vec<usize>> {
     };
     let repeats = |a: usize, b: usize| {
         let (early, late) = if sounding[a][0] < sounding[b][0] { (a, b) } else { (b, a) };
-        shape::resumes((&lines[early], sounding[early]), (&lines[late], sounding[late]))
+        pauses::resumes((&lines[early], sounding[early]), (&lines[late], sounding[late]))
             || (shapes[a].frequency - shapes[b].frequency).abs() < MAX_SWEEP_DISTANCE * spread(a).min(spread(b))
     };
     let are_sidebands = |carrier: usize, one: usize, other: usize| {

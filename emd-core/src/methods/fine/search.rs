@@ -3,14 +3,15 @@
 //! Each pass tracks what is left at every window width. Of the tracks that are views of the same thing, the one whose
 //! line explains most with the fewest numbers is taken. Then all lines are fitted again in turn, and revised.
 
+use super::artefacts::Artefacts;
 use super::chirplets::{Chirplets, FRAME_HOPS};
-use super::ensemble::{Ensemble, Trial, describe};
+use super::ensemble::{Ensemble, Trial};
 use super::line::{Knots, Line};
 use super::orders;
 use super::record::Record;
-use super::shape::{self, cost};
+use super::shape::cost;
 use super::tracks::{self, Track};
-use super::{debug, tune};
+use super::{bands, pauses};
 use crate::error::Result;
 use crate::settings::Emd;
 
@@ -18,7 +19,9 @@ use crate::settings::Emd;
 pub(super) const MAX_LINES: usize = 64;
 /// A line may come in pieces, as a note that is played again does. This is the most in all.
 const MAX_PIECES: usize = 4 * MAX_LINES;
+/// Each round finds harmonics that are up to 20 dB weaker than those before.
 const HARMONIC_ROUNDS: usize = 4;
+/// Few records change after four passes. The cap bounds the time.
 const MAX_PASSES: usize = 6;
 /// A record of fewer samples has no line.
 const MIN_SAMPLES: usize = 24;
@@ -29,6 +32,14 @@ const PASS_DEPTH: f64 = 1e-4;
 /// Rivals with this share of a track's merit are fitted too, up to this many in all.
 const RIVAL_DEPTH: f64 = 0.2;
 const MAX_RIVALS: usize = 4;
+/// A shorter window is only worth a try if it sees this many times the energy.
+const MIN_MORE_ENERGY: f64 = 1.1;
+/// Between rivals that are otherwise alike, the one with less left beside it wins, by this power of that noise.
+const QUIETNESS_EXPONENT: f64 = 0.1;
+/// Beyond this many samples, lines are seen well enough with widths an octave apart.
+const LONG_RECORD: usize = 8192;
+/// A line that takes out less than this share of its track's energy was a sidelobe of one that has since been taken out.
+const MIN_KEPT_ENERGY: f64 = 0.3;
 
 pub(super) struct Search<'a> {
     pub(super) found: Ensemble<'a>,
@@ -41,22 +52,36 @@ pub(super) struct Search<'a> {
 fn hops(samples: usize) -> Vec<usize> {
     let all = (2..usize::BITS - 4).flat_map(|octave| [1 << octave, 3 << (octave - 1)]);
     all.take_while(|hop| FRAME_HOPS * hop <= 2 * samples)
-        .filter(|h| samples as f64 <= tune("half", 8192.0) || h.is_power_of_two())
+        .filter(|h| samples <= LONG_RECORD || h.is_power_of_two())
         .collect()
 }
 
 impl<'a> Search<'a> {
+    /// The lines of a record, strongest first.
     pub(super) fn run(mut record: Record, emd: &'a Emd) -> Result<Self> {
+        let (mut lasting, mut capped) = (Vec::new(), false);
+        if let Some(artefacts) = Artefacts::of(&record) {
+            let rest = Self::through(artefacts.left_out_of(&record), emd)?;
+            let Ensemble { lines, record: left, .. } = rest.found;
+            lasting.extend(lines.into_iter().flat_map(|line| artefacts.lasting_parts(line, &left)));
+            lasting.iter().for_each(|line| _ = line.subtract(&mut record));
+            capped = rest.capped;
+        }
+        let mut search = Self::through(record, emd)?;
+        search.capped |= capped;
+        search.found.lines.extend(lasting);
+        search.found.sort();
+        emd.advance(super::SEARCH_EFFORT * search.found.record.len()).map(|()| search)
+    }
+
+    fn through(mut record: Record, emd: &'a Emd) -> Result<Self> {
         record.detrend();
         let floor = NOISE_FLOOR * record.energy() / record.len() as f64;
         let mut search = Self { found: Ensemble { record, lines: Vec::new(), emd }, capped: false, floor };
         if search.found.record.len() < MIN_SAMPLES || floor < 1e-36 {
             return Ok(search);
         }
-        for pass in 0..MAX_PASSES {
-            if debug() {
-                eprintln!("pass {pass}");
-            }
+        for _ in 0..MAX_PASSES {
             if search.capped || !search.pass()? {
                 break;
             }
@@ -75,9 +100,8 @@ impl<'a> Search<'a> {
         found.settle()?;
         found.merge()?;
         found.settle()?;
-        if debug() {
-            found.lines.iter().for_each(|l| eprintln!("final {}", describe(l)));
-        }
+        found.drop_threads()?;
+        found.gate();
         Ok(search)
     }
 
@@ -119,10 +143,8 @@ impl<'a> Search<'a> {
                 (index + 1..tracks.len()).take_while(|&other| tracks[other].merit() > RIVAL_DEPTH * track.merit())
             {
                 let new_width = views.iter().all(|&view| tracks[view].hop != tracks[other].hop);
-                // A shorter window is only worth a try if it sees more.
                 let sees_more = views.iter().all(|&view| {
-                    tracks[other].hop > tracks[view].hop
-                        || tracks[other].energy > tune("more", 1.1) * tracks[view].energy
+                    tracks[other].hop > tracks[view].hop || tracks[other].energy > MIN_MORE_ENERGY * tracks[view].energy
                 });
                 if views.len() < MAX_RIVALS && open[other] && new_width && sees_more && track.rivals(&tracks[other]) {
                     views.push(other);
@@ -140,7 +162,7 @@ impl<'a> Search<'a> {
                 // A shorter window that leaves more beside it than a longer one has mixed several lines.
                 let longer = trials.iter().filter(|(other, _)| tracks[*other].hop >= tracks[*view].hop);
                 let purity = longer.map(|(_, other)| other.line.noise / trial.line.noise).fold(1.0, f64::min);
-                trial.gain * trial.gain / cost(&trial.line) * purity / trial.line.noise.powf(tune("cl", 0.1))
+                trial.gain * trial.gain / cost(&trial.line) * purity / trial.line.noise.powf(QUIETNESS_EXPONENT)
             };
             let worths: Vec<f64> = trials.iter().map(worth).collect();
             let Some(((view, trial), _)) = trials.into_iter().zip(worths).max_by(|a, b| a.1.total_cmp(&b.1)) else {
@@ -174,7 +196,7 @@ impl<'a> Search<'a> {
             let before = self.found.lines.len();
             for (line, energy) in orders::harmonics(&self.found.lines[guide], &self.found.record) {
                 self.found.emd.advance(0)?;
-                let trial = self.try_line(line, energy).filter(|trial| !shape::is_band(&trial.line));
+                let trial = self.try_line(line, energy).filter(|trial| !bands::is_band(&trial.line));
                 if let Some(trial) = trial.filter(|trial| self.has_room(&trial.line)) {
                     self.found.admit(trial);
                 }
@@ -202,16 +224,12 @@ impl<'a> Search<'a> {
         line.lock(record);
         line.refit(record, Knots::Choose);
         let gain = line.restore(record);
-        if debug() {
-            eprintln!("  try {} E {:.2e} gain {:.2e} {}", line.borrows(), energy, gain, describe(&line));
-        }
-        // A track that has lost its power was a sidelobe of a line that has since been taken out.
-        (gain > 0.3 * energy && self.found.is_significant(&line, gain)).then_some(Trial { line, gain })
+        (gain > MIN_KEPT_ENERGY * energy && self.found.is_significant(&line, gain)).then_some(Trial { line, gain })
     }
 
     /// The trial, or the oscillations that it bridges.
     fn parts(&mut self, trial: Trial) -> Vec<Trial> {
-        let parts = trial.line.cut(&shape::breaks(&trial.line)).filter(|_| !shape::is_band(&trial.line));
+        let parts = trial.line.cut(&pauses::breaks(&trial.line)).filter(|_| !bands::is_band(&trial.line));
         let Some(parts) = parts else { return vec![trial] };
         let fit = |mut line: Line| {
             line.subtract(&mut self.found.record);

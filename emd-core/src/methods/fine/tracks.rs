@@ -3,12 +3,13 @@
 //! A track grows both ways from a peak, by a beam search. Its slope carries it through a crossing.
 
 use super::chirplets::{Chirplets, FRAME_HOPS, MAX_SLOPE, quick_log2};
-use super::tune;
 
 /// A track starts where the power is this many times the level. One cell of noise in a thousand is.
 const MIN_SEED_CONTRAST: f32 = 7.0;
 /// The power that the best path through mere noise collects, over the level.
 const NOISE_CONTRAST: f32 = 4.0;
+/// A frame counts for a track by what it has beyond that and this margin, so that a long path gains nothing by luck.
+const MIN_EXCESS: f64 = 0.5;
 /// The lowest bin of a track. Below it, a window cannot tell an oscillation from a trend.
 const MIN_BIN: i32 = 2;
 /// The most that the slope changes in a hop.
@@ -280,7 +281,7 @@ impl Tracker<'_> {
         // are a swell of a broad rhythm or of coloured noise.
         let frames = first_frame..first_frame + path.len();
         let cycles = path.iter().map(|state| f64::from(state.bin)).sum::<f64>() / FRAME_HOPS as f64;
-        let brief = cycles < tune("br", BRIEF_CYCLES) && 2 * frames.len() + FRAME_HOPS < self.chirplets.frames;
+        let brief = cycles < BRIEF_CYCLES && 2 * frames.len() + FRAME_HOPS < self.chirplets.frames;
         let (mut excess, mut log_level, mut sum, mut points) = (0.0, 0.0, 0.0, Vec::with_capacity(path.len()));
         for (frame, state) in (first_frame..).zip(path) {
             let bin = state.bin as usize;
@@ -293,8 +294,7 @@ impl Tracker<'_> {
             let shift = (0.5 * (above - below) / (2.0 * own - below - above).max(1.0)).clamp(-0.7, 0.7);
             let peak = f64::from(powers[1]) * (0.25 * (above - below) * shift).clamp(0.0, 0.5).exp2();
             let power = (peak - level).max(0.0);
-            excess +=
-                f64::from(powers[1]) / level.max(tune("us", 1.0) * usual) - f64::from(NOISE_CONTRAST) - tune("ex", 0.5);
+            excess += f64::from(powers[1]) / level.max(usual) - f64::from(NOISE_CONTRAST) - MIN_EXCESS;
             log_level += power * level.ln();
             sum += power;
             points.push(Point { frequency: (bin as f64 + shift) / length, power });
