@@ -11,6 +11,7 @@ import numpy as np
 import comparing
 import crowded
 import emd_blend
+import images
 import methods
 import scorecard
 import tools
@@ -233,6 +234,8 @@ def main() -> None:
     parts += (
         crowded.crowded,
         crowded.fine_speed,
+        images.images,
+        images.image_speed,
         comparing.trends,
         comparing.false_peaks,
         comparing.vmd_choice,

@@ -63,6 +63,16 @@ impl<'a> Figure<'a> {
         Ok(Self { path, input, look, format, files, window: None, label: None, reserved: None })
     }
 
+    /// The same for a figure that has no channels.
+    pub(crate) fn of_one(path: &'a Path, input: &'a Path, look: &'a Look) -> Result<Self> {
+        let figure = Self::create(path, input, look)?;
+        if figure.files.is_empty() {
+            Err(usage(format!("this figure has no {EACH_CHANNEL} to put in its name")))
+        } else {
+            Ok(figure)
+        }
+    }
+
     /// Keeps the file of each channel from the inputs and other outputs of a run over many files.
     pub(crate) fn among(self, reserved: &'a Reserved) -> Self {
         Self { reserved: Some(reserved), ..self }

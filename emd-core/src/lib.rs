@@ -33,6 +33,7 @@ mod decomposition;
 mod error;
 mod extrema;
 mod gaps;
+mod image;
 mod interpolant;
 mod kernel;
 mod measure;
@@ -65,6 +66,7 @@ pub use extrema::TurningPoints;
 #[doc(hidden)]
 pub use gaps::on_line;
 pub use gaps::{GappedSignal, Timeline};
+pub use image::{Layers, emd_image};
 pub use interpolant::{Blend, EndDerivatives, Knots, Operator, Spline, SplineStream};
 #[doc(hidden)]
 pub use memory::check_fits;

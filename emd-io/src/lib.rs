@@ -40,6 +40,7 @@ mod column;
 mod fill;
 mod formats;
 mod gzip;
+mod image;
 mod input;
 mod limits;
 mod live;
@@ -63,6 +64,7 @@ pub mod wording;
 pub mod write;
 
 pub use error::{Error, ErrorKind, Result};
+pub use image::{read_image, save_image, save_layers};
 pub use live::{LiveChannel, LiveTable, LiveWindows};
 pub use message::{Hint, Message};
 pub use modes::{Modes, Samples};

@@ -14,6 +14,8 @@ pub(crate) const NPY_HEADER: usize = 1 << 16;
 pub(crate) const NAME: usize = 1 << 10;
 /// Bytes that compressed data may unpack to. MATLAB's own limit for a variable is the same.
 pub(crate) const UNPACKED: u64 = 1 << 31;
+/// Pixels of an image. Cameras give up to 400 million.
+pub(crate) const PIXELS: usize = 500_000_000;
 /// Rows times columns of a sheet.
 pub(crate) const SHEET_CELLS: usize = 100_000_000;
 

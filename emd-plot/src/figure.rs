@@ -1,7 +1,8 @@
 //! A figure with its settings, and the picture that it becomes.
 
-use std::{fmt, io::Write, path::Path};
+use std::{fmt, io::Write, path::Path, sync::LazyLock};
 
+use emd_core::Decomposition;
 use emd_io::{FrequencyUnit, Per, SampleTimes, wording::count, write::OutputFile};
 
 use crate::{
@@ -113,6 +114,13 @@ impl<'a> Figure<'a> {
     ) -> Self {
         let (source, draw) = (source.into(), Box::new(draw));
         Self { source, draw, title: None, label: None, size: None, dpi: None, time_range: None, per: None }
+    }
+
+    /// A figure that has no time axis, and so no channels to choose among.
+    pub(crate) fn without_signal(draw: impl Fn(&Sheet) -> Result<Canvas> + Send + Sync + 'a) -> Self {
+        static NOTHING: LazyLock<Decomposition> =
+            LazyLock::new(|| emd_core::emd(&[0.0]).expect("one sample is a signal"));
+        Self::new(&*NOTHING, move |_, sheet| draw(sheet))
     }
 
     /// The same, of one result for each channel. `draw` gets those of all channels: see `Subject::index`.

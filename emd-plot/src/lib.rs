@@ -45,5 +45,7 @@ pub use error::{Error, Result};
 pub use figure::{Figure, Format, Picture, Warning};
 #[doc(hidden)]
 pub use figures::FeatureCourses;
-pub use figures::{Sift, cycles, denoised, envelopes, frequency, holospectrum, imfs, significance, spectrum, trend};
+pub use figures::{
+    Sift, cycles, denoised, envelopes, frequency, holospectrum, imfs, layers, significance, spectrum, trend,
+};
 pub use source::{Decomposed, Signals};

@@ -75,6 +75,7 @@ labels! {
     SINUSOID = "A sinusoid",
     WITH_HARMONICS = "Mean shape, with harmonics",
     NO_PEAK = "No peak stands out",
+    IMAGE = "Image",
     TREND = "Trend",
     SLOPE = "Slope",
 }
@@ -273,4 +274,47 @@ pub fn strongest_part(maxima: &[(f64, f64)], lower: impl Fn(usize) -> f64) -> Op
     let (from, to) = (maxima[first].0, maxima[first + MAXIMA_IN_PART].0);
     let margin = (to - from) / MAXIMA_IN_PART as f64 / 2.0;
     Some((from - margin, to + margin))
+}
+
+/// The mean period of each IMF of an image and the share of energy of each layer, as means over its colours.
+#[must_use]
+pub fn layer_figures(colours: &[emd_core::Layers]) -> (Vec<Option<f64>>, Vec<f64>) {
+    let (periods, shares): (Vec<_>, Vec<_>) =
+        colours.iter().map(|own| (own.mean_periods(), own.energy_shares())).unzip();
+    let mean = |values: Vec<f64>| (!values.is_empty()).then(|| values.iter().sum::<f64>() / values.len() as f64);
+    let period = |imf: usize| mean(periods.iter().filter_map(|own| own[imf]).collect());
+    let share = |layer: usize| mean(shares.iter().map(|own| own[layer]).collect());
+    let imfs = colours.first().map_or(0, emd_core::Layers::imf_count);
+    ((0..imfs).map(period).collect(), (0..=imfs).filter_map(share).collect())
+}
+
+/// The size of an image.
+#[must_use]
+pub fn image_caption(height: usize, width: usize, colours: usize) -> String {
+    format!("{width} by {height} pixels{}", if colours > 1 { format!(", {colours} colours") } else { String::new() })
+}
+
+/// What is said of one of its layers.
+#[must_use]
+pub fn layer_caption(period: Option<f64>, energy_share: f64) -> String {
+    let period = period.map(|period| format!("period {} px, ", rounded(period, 3)));
+    format!("{}{} of energy", period.unwrap_or_default(), percentage(energy_share))
+}
+
+/// The values at the ends of a layer's scale of colours. That of an IMF is centred on zero, and leaves out its tallest
+/// thousandth, so that a few pixels do not bleach the rest.
+#[must_use]
+pub fn layer_range(values: ArrayView2<f64>, is_imf: bool) -> (f64, f64) {
+    let mut known: Vec<f64> =
+        values.iter().filter(|own| !own.is_nan()).map(|&own| if is_imf { own.abs() } else { own }).collect();
+    let (low, high) =
+        known.iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), &own| (own.min(low), own.max(high)));
+    if is_imf && high > 0.0 {
+        let rank = known.len() - 1 - known.len() / 1000;
+        let reach =
+            Some(*known.select_nth_unstable_by(rank, f64::total_cmp).1).filter(|&own| own > 0.0).unwrap_or(high);
+        return (-reach, reach);
+    }
+    let room = if high - low > 1e-9 * high.abs() { 0.0 } else { high.abs().max(1.0) / 2.0 };
+    if low <= high { (low - room, high + room) } else { (-1.0, 1.0) }
 }

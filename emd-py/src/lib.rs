@@ -3,6 +3,7 @@
 
 mod analysis;
 mod decompose;
+mod image;
 mod options;
 mod plan;
 mod plot_style;
@@ -27,6 +28,8 @@ mod _native {
         beating, decompose, decompose_one, extrema, largest_correlation, mode_mixing, settings, sift_step, summary,
         unused,
     };
+    #[pymodule_export]
+    use super::image::{decompose_image, read_image};
     #[pymodule_export]
     use super::options::{method_needs, suggestion};
     #[pymodule_export]

@@ -80,6 +80,21 @@ impl PlotStyle {
     }
 
     #[staticmethod]
+    fn image_caption(height: usize, width: usize, colours: usize) -> String {
+        style::image_caption(height, width, colours)
+    }
+
+    #[staticmethod]
+    fn layer_caption(period: Option<f64>, energy_share: f64) -> String {
+        style::layer_caption(period, energy_share)
+    }
+
+    #[staticmethod]
+    fn layer_range(values: PyReadonlyArray2<f64>, is_imf: bool) -> (f64, f64) {
+        style::layer_range(values.as_array(), is_imf)
+    }
+
+    #[staticmethod]
     fn noise_name(is_red: bool, lag_one: Option<f64>, alpha: f64) -> String {
         style::noise_name(is_red, lag_one, alpha)
     }

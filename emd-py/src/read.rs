@@ -24,7 +24,7 @@ pub(crate) fn with_keywords(message: &Message) -> String {
     message.spell(|hint: &Hint| keyword(hint) + if hint.value().is_none() { "=" } else { "" })
 }
 
-fn raise(py: Python, error: &emd_io::Error) -> PyErr {
+pub(crate) fn raise(py: Python, error: &emd_io::Error) -> PyErr {
     let text = with_keywords(error.message());
     if let Some(cause) = error.io_error() {
         return io::Error::new(cause.kind(), text).into();

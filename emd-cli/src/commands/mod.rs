@@ -7,6 +7,7 @@ pub(crate) mod denoise;
 pub(crate) mod features;
 pub(crate) mod hilbert;
 pub(crate) mod holospectrum;
+pub(crate) mod image;
 pub(crate) mod inspect;
 pub(crate) mod interpolate;
 pub(crate) mod plot;

@@ -1,18 +1,18 @@
 //! `emd reconstruct`.
 
-use std::{path::PathBuf, str::FromStr};
+use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use emd_core::{Feature, Features, Role};
+use emd_core::{Feature, Features};
 use emd_io::{
     FrequencyUnit, Modes, Per,
     write::{Column, Format},
 };
 
 use crate::{
-    analysis::{Band, ImfInput},
+    analysis::{Band, ImfInput, Part},
     failure::usage,
-    message::{self, count, quoted},
+    message::{self, quoted},
     options::choice,
     progress,
 };
@@ -68,68 +68,6 @@ pub(crate) struct Args {
     source: ImfInput,
 }
 
-#[derive(Clone, Copy)]
-enum Part {
-    /// The first and the last IMF, counted from 1.
-    Imfs(usize, Option<usize>),
-    Residue,
-    Role(Role),
-}
-
-impl FromStr for Part {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        if let Ok(role) = text.trim().parse() {
-            return Ok(Self::Role(role));
-        }
-        let number = |text: &str| text.trim().parse().ok().filter(|&number| number > 0);
-        let part = match text.split_once('-').unwrap_or((text, text)) {
-            _ if text.trim().eq_ignore_ascii_case("residue") => Some(Self::Residue),
-            (first, "") => number(first).map(|first| Self::Imfs(first, None)),
-            (first, last) => {
-                number(first).zip(number(last)).filter(|(a, b)| a <= b).map(|(a, b)| Self::Imfs(a, Some(b)))
-            }
-        };
-        part.ok_or("give an IMF's number from 1, a rising range such as 3-5 or 6-, `residue`, `ridge` or `background`")
-    }
-}
-
-impl Part {
-    fn rows(self, modes: &Modes) -> Result<Vec<usize>> {
-        let imfs = modes.decomposition().imf_count();
-        match self {
-            Self::Residue => Ok(vec![imfs]),
-            Self::Role(role) => with_role(modes, role),
-            Self::Imfs(_, Some(last)) if last > imfs => Err(usage(format!(
-                "there is no IMF {last}, as {} has {}; a range such as 3- ends at the last",
-                quoted(modes.channel().name()),
-                count(imfs, "IMF")
-            ))),
-            Self::Imfs(first, None) if first > imfs => {
-                let name = quoted(modes.channel().name());
-                message::warn(format_args!("{first}- names no IMF of {name}, which has {imfs}"));
-                Ok(Vec::new())
-            }
-            Self::Imfs(first, last) => Ok((first - 1..last.unwrap_or(imfs)).collect()),
-        }
-    }
-}
-
-fn with_role(modes: &Modes, role: Role) -> Result<Vec<usize>> {
-    let (own, name) = (modes.decomposition(), quoted(modes.channel().name()));
-    if own.roles().is_empty() && own.imfs().iter().any(|&value| value != 0.0) {
-        return Err(usage(format!(
-            "the IMFs of {name} have no roles, so none is `{role}`: decompose the signal here, with --method auto"
-        )));
-    }
-    let imfs: Vec<_> = (0..own.roles().len()).filter(|&imf| own.roles()[imf] == role).collect();
-    if imfs.is_empty() {
-        message::warn(format_args!("no IMF of {name} has the role `{role}`"));
-    }
-    Ok(imfs)
-}
-
 pub(crate) fn run(args: &Args) -> Result<()> {
     if args.per.is_some() && args.band.is_none() && args.group_by.is_none() {
         return Err(usage("--per is the unit of --band or of --split, and cannot be used with --keep or --drop alone"));
@@ -157,8 +95,14 @@ pub(crate) fn run(args: &Args) -> Result<()> {
 }
 
 fn chosen_sum(args: &Args, modes: &Modes, unit: &FrequencyUnit) -> Result<Vec<f64>> {
-    let named = args.keep.iter().chain(&args.drop).map(|part| part.rows(modes)).collect::<Result<Vec<_>>>()?.concat();
-    let (own, keeps) = (modes.decomposition(), !args.keep.is_empty());
+    let (own, name, keeps) = (modes.decomposition(), quoted(modes.channel().name()), !args.keep.is_empty());
+    let named = args
+        .keep
+        .iter()
+        .chain(&args.drop)
+        .map(|part| part.rows(&name, own.imf_count(), own.roles()))
+        .collect::<Result<Vec<_>>>()?
+        .concat();
     let band = args.band.map(|band| band.imfs(modes, unit)).transpose()?;
     // The residue has no frequency, and joins a band only if it is asked for.
     let in_band = |row: &usize| band.as_ref().is_none_or(|band| band.contains(row) || keeps && *row == own.imf_count());

@@ -30,6 +30,7 @@ use crate::options::{Count, Method};
 use crate::settings::Emd;
 use crate::sifting::Sifter;
 use crate::signal::{Series, Signal};
+pub(crate) use auto::mask_filter;
 pub use decomposer::Decomposer;
 use job::{Job, Recipe, Run, check_same_times};
 use modes::{Buffers, expected_imfs};

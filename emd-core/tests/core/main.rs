@@ -16,6 +16,7 @@ mod fine;
 mod gaps;
 mod hilbert;
 mod holospectrum;
+mod image;
 mod interpolant;
 mod knots;
 mod masks;

@@ -30,7 +30,7 @@ const DEPTH: usize = 32;
 /// The most variables, with the members of structs and cells.
 const VARIABLES: usize = 1_000_000;
 
-fn recognises(head: &[u8]) -> bool {
+pub(crate) fn recognises(head: &[u8]) -> bool {
     let marked = matches!(head.get(124..128), Some(b"\0\x01IM" | b"\x01\0MI"));
     marked || head.starts_with(b"MATLAB 5.0 MAT") || is_hdf5(head) || OldHeader::parse(head).is_some()
 }
@@ -40,6 +40,12 @@ fn is_hdf5(head: &[u8]) -> bool {
 }
 
 fn read(input: Input, options: &ReadOptions) -> Result<Recording> {
+    let (format, found) = variables(input)?;
+    variables::assemble(format.into(), found, options)
+}
+
+/// The name of the format, and all that the file holds.
+pub(crate) fn variables(input: Input) -> Result<(&'static str, Vec<Variable>)> {
     ensure!(
         !is_hdf5(&input.head),
         Unsupported,
@@ -48,12 +54,12 @@ fn read(input: Input, options: &ReadOptions) -> Result<Recording> {
     let is_old = OldHeader::parse(&input.head).is_some();
     let mut bytes = Bytes::new(input);
     if is_old {
-        return variables::assemble("MATLAB level 4".into(), level_4(&mut bytes)?, options);
+        return Ok(("MATLAB level 4", level_4(&mut bytes)?));
     }
     let big_endian = bytes.header(128)?.ends_with(b"MI");
     let mut parser = Parser { big_endian, found: Vec::new(), unpacked: 0 };
     parser.file(&mut bytes)?;
-    variables::assemble("MATLAB level 5".into(), parser.found, options)
+    Ok(("MATLAB level 5", parser.found))
 }
 
 fn word(bytes: &[u8], big_endian: bool) -> u32 {

@@ -26,13 +26,13 @@ const STEPS: &str =
 /// Fewer values than this are a setting, such as a range, if the file has longer vectors.
 const SHORTEST: usize = 4;
 
-pub(super) struct Variable {
+pub(crate) struct Variable {
     /// With the path to it, as in `run.accel.x`.
-    pub(super) name: String,
-    pub(super) content: Content,
+    pub(crate) name: String,
+    pub(crate) content: Content,
 }
 
-pub(super) enum Content {
+pub(crate) enum Content {
     /// `by_columns` is the order of MATLAB and Fortran, in which the first index runs fastest.
     Numbers { shape: Vec<usize>, by_columns: bool, values: Vec<f64> },
     /// What it is instead, in a few words.

@@ -14,6 +14,7 @@ from ._decompose import emd
 from ._decomposition import Decomposition
 from ._features import Features
 from ._holospectrum import ChannelHolospectra, Holospectrum
+from ._image import Layers, emd_image
 from ._instantaneous import ChannelInstantaneous, Instantaneous
 from ._native import VERSION as _VERSION
 from ._native import ReadError
@@ -49,6 +50,7 @@ __all__ = [
     "ImfSignificance",
     "ImfStats",
     "Instantaneous",
+    "Layers",
     "ReadError",
     "Recording",
     "Rows",
@@ -63,6 +65,7 @@ __all__ = [
     "Trend",
     "TurningPoints",
     "emd",
+    "emd_image",
     "envelopes",
     "extrema",
     "read",

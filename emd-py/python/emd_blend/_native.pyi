@@ -23,6 +23,7 @@ __all__ = [
     "causal_places",
     "cycles",
     "decompose",
+    "decompose_image",
     "decompose_one",
     "denoise",
     "duration",
@@ -41,6 +42,7 @@ __all__ = [
     "method_needs",
     "mode_mixing",
     "read",
+    "read_image",
     "settings",
     "sift_step",
     "significance",
@@ -67,6 +69,10 @@ def read(source: str | bytes, options: Sequence[tuple[str, str]], saved: bool) -
 def decompose(
     sets: Sequence[Sequence[_Input]], places: Sequence[Sequence[int]], skips: bool, keywords: _Keywords, report: _Report
 ) -> list[tuple[tuple[Array, dict[str, Any]], Indexes | None]]: ...
+def decompose_image(
+    image: Array, keywords: _Keywords, report: _Report
+) -> tuple[list[Array], list[str], list[float | None], list[float]]: ...
+def read_image(path: str, variable: str | None) -> Array: ...
 def decompose_one(values: Array, rate: float, keywords: _Keywords) -> tuple[tuple[Array, dict[str, Any]], bool]: ...
 def walk_forward(
     sets: Sequence[Sequence[_Input]],
@@ -185,6 +191,12 @@ class PlotStyle:
     def trend_caption(slower_than: str, level: float) -> list[str]: ...
     @staticmethod
     def slope_unit(unit: str | None, frequency: str) -> str: ...
+    @staticmethod
+    def image_caption(height: int, width: int, colours: int) -> str: ...
+    @staticmethod
+    def layer_caption(period: float | None, energy_share: float) -> str: ...
+    @staticmethod
+    def layer_range(values: Array, is_imf: bool) -> tuple[float, float]: ...
     @staticmethod
     def noise_name(is_red: bool, lag_one: float | None, alpha: float) -> str: ...
     @staticmethod

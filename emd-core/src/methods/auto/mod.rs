@@ -45,6 +45,7 @@ use super::Job;
 use super::modes::{expected_imfs, least_share};
 use crate::decomposition::Decomposition;
 use crate::error::Result;
+use crate::kernel::Rules;
 use crate::memory::check_fits;
 use channel::{Channel, Sifted};
 pub(super) use fitted::{EvenSamples, FittedRow, FittedRows};
@@ -60,6 +61,12 @@ pub(super) const WORKING_ROWS: f64 = 12.0;
 pub(super) const WAITING_ROWS: f64 = 6.0;
 /// The progress units for each sample: for the pyramid, the plan, the masks and the result.
 pub(super) const EFFORT: usize = 4;
+
+/// The share of a wave that a strong mask takes, by its frequency over that of which the mask takes half.
+pub(crate) fn mask_filter(rules: &Rules) -> impl Fn(f64) -> f64 + Sync + use<> {
+    let filter = StrongMask::of(rules);
+    move |ratio| filter.taken(strong_mask::CUTOFF * ratio)
+}
 
 pub(super) fn decompose(job: &Job) -> Result<Decomposition> {
     decompose_jointly(std::slice::from_ref(job)).map(|mut only| only.swap_remove(0))

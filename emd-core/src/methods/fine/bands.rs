@@ -14,6 +14,10 @@ const MIN_CYCLES_PER_COEFFICIENT: f64 = 0.7;
 const FEW_COEFFICIENTS: usize = 14;
 /// With more than this, it is too stiff to wind through noise.
 const PLAIN_CYCLES_PER_COEFFICIENT: f64 = 40.0;
+/// A random rhythm needs a coefficient within this many cycles, and its power is as uneven as if it lasted for at most
+/// this share of its span.
+const RANDOM_CYCLES_PER_COEFFICIENT: f64 = 10.0;
+const MAX_RANDOM_EVENNESS: f64 = 0.7;
 /// A line that is below zero or above half the rate for this share of its energy has lost its frequency.
 const MAX_ASTRAY_SHARE: f64 = 0.1;
 /// A line's surroundings reach this many of its durations to each side, so that it hardly moves their median.
@@ -74,4 +78,15 @@ pub(super) fn is_thread(line: &Line, record: &Record) -> bool {
     let least = if is_brief { MIN_BRIEF_PROMINENCE } else { MIN_PROMINENCE };
     shape.cycles() < PLAIN_CYCLES_PER_COEFFICIENT * line.coefficients() as f64
         && prominence(line, &shape, record) < least
+}
+
+/// Whether both the amplitude and the phase of a line wander as those of noise in a band do.
+pub(super) fn is_random(line: &Line) -> bool {
+    let (shape, swells) = (Shape::of(line), line.envelope_coefficients());
+    // The mean of the power, weighted by itself, is twice the plain mean for such noise.
+    let is_uneven = shape.duration < MAX_RANDOM_EVENNESS * line.span.len() as f64;
+    let sweep = shape.mean(|time| (line.carrier_at(time) / shape.frequency - 1.0).powi(2)).sqrt();
+    let is_restless =
+        shape.frequency * (line.span.len() as f64) < RANDOM_CYCLES_PER_COEFFICIENT * line.coefficients() as f64;
+    swells.min(line.coefficients() - swells) > FEW_COEFFICIENTS && is_uneven && is_restless && sweep < MAX_SWELL_SWEEP
 }

@@ -154,7 +154,8 @@ impl Ensemble<'_> {
     pub(super) fn drop_threads(&mut self) -> Result<()> {
         for index in (0..self.lines.len()).rev() {
             self.emd.advance(0)?;
-            if bands::is_thread(&self.lines[index], &self.record) || bands::is_band(&self.lines[index]) {
+            let line = &self.lines[index];
+            if bands::is_thread(line, &self.record) || bands::is_band(line) || bands::is_random(line) {
                 self.remove(index);
             }
         }

@@ -4,6 +4,7 @@ from .cycles import Rhythm, cycles
 from .envelopes import envelopes
 from .features import features
 from .holospectrum import holospectra, peak_lines
+from .layers import layers
 from .page import Figure, Target, check_count
 from .rows import Decomposed, frequencies, imfs
 from .significance import significance
@@ -25,6 +26,7 @@ __all__ = [
     "frequencies",
     "holospectra",
     "imfs",
+    "layers",
     "peak_lines",
     "significance",
     "spectra",
