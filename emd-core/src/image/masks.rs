@@ -22,6 +22,8 @@ const MIN_CONTRAST: f64 = 3.0;
 /// The logarithm of its contrast must also exceed this over the root of its bins. The window ties about eight bins
 /// together, and noise must not pass in any of some sixty rings.
 const CONTRAST_SPREAD: f64 = 12.0;
+/// The innermost rings have under 2.4 cycles in the image, where the window and the plane make bumps of their own.
+const SLOWEST_RINGS: usize = RINGS_PER_OCTAVE + 3;
 /// A peak reaches as far as its rings have this share of its power, and stand above the valley.
 const PEAK_DEPTH: f64 = 0.1;
 /// A cut this many times above or below a frequency leaves it whole.
@@ -54,7 +56,7 @@ fn peaks(rings: &[Ring], least_share: f64) -> Vec<Range<f64>> {
         (is_top && counts && power(top) > least * valley)
             .then(|| ring_frequency(slowest as f64)..ring_frequency(fastest as f64))
     };
-    let mut all: Vec<Range<f64>> = (0..rings.len()).filter_map(peak).collect();
+    let mut all: Vec<Range<f64>> = (0..rings.len().saturating_sub(SLOWEST_RINGS)).filter_map(peak).collect();
     // Peaks that no cut can part are one.
     all.dedup_by(|slower, faster| {
         let is_close = slower.end * CLEARANCE > faster.start;

@@ -14,10 +14,6 @@ const MIN_CYCLES_PER_COEFFICIENT: f64 = 0.7;
 const FEW_COEFFICIENTS: usize = 14;
 /// With more than this, it is too stiff to wind through noise.
 const PLAIN_CYCLES_PER_COEFFICIENT: f64 = 40.0;
-/// A random rhythm needs a coefficient within this many cycles, and its power is as uneven as if it lasted for at most
-/// this share of its span.
-const RANDOM_CYCLES_PER_COEFFICIENT: f64 = 10.0;
-const MAX_RANDOM_EVENNESS: f64 = 0.7;
 /// A line that is below zero or above half the rate for this share of its energy has lost its frequency.
 const MAX_ASTRAY_SHARE: f64 = 0.1;
 /// A line's surroundings reach this many of its durations to each side, so that it hardly moves their median.
@@ -34,6 +30,8 @@ const MAX_SWELL_SWEEP: f64 = 0.1;
 const MIN_PROMINENCE: f64 = 3.0;
 const MIN_BRIEF_PROMINENCE: f64 = 10.0;
 const MIN_SWELL_PROMINENCE: f64 = 30.0;
+/// Several paths side by side leave more of a random rhythm than one part in this many.
+const MIN_CLEAR_PROMINENCE: f64 = 100.0;
 
 /// Whether a line swells and fades so often that it is a piece of a broad rhythm or of noise.
 pub(super) fn is_band(line: &Line) -> bool {
@@ -66,9 +64,8 @@ fn prominence(line: &Line, shape: &Shape, record: &Record) -> f64 {
 /// frequency before and after it.
 pub(super) fn is_swell(line: &Line, record: &Record) -> bool {
     let shape = Shape::of(line);
-    let sweep = shape.mean(|time| (line.carrier_at(time) / shape.frequency - 1.0).powi(2)).sqrt();
     let is_brief = shape.duration < BRIEF_SHARE * record.len() as f64 && shape.cycles() < BRIEF_CYCLES;
-    is_brief && sweep < MAX_SWELL_SWEEP && prominence(line, &shape, record) < MIN_SWELL_PROMINENCE
+    is_brief && sweep(line, &shape) < MAX_SWELL_SWEEP && prominence(line, &shape, record) < MIN_SWELL_PROMINENCE
 }
 
 /// Whether a line only winds through a broad rhythm, in a record that all lines have been taken out of.
@@ -80,13 +77,20 @@ pub(super) fn is_thread(line: &Line, record: &Record) -> bool {
         && prominence(line, &shape, record) < least
 }
 
-/// Whether both the amplitude and the phase of a line wander as those of noise in a band do.
-pub(super) fn is_random(line: &Line) -> bool {
-    let (shape, swells) = (Shape::of(line), line.envelope_coefficients());
-    // The mean of the power, weighted by itself, is twice the plain mean for such noise.
-    let is_uneven = shape.duration < MAX_RANDOM_EVENNESS * line.span.len() as f64;
-    let sweep = shape.mean(|time| (line.carrier_at(time) / shape.frequency - 1.0).powi(2)).sqrt();
-    let is_restless =
-        shape.frequency * (line.span.len() as f64) < RANDOM_CYCLES_PER_COEFFICIENT * line.coefficients() as f64;
-    swells.min(line.coefficients() - swells) > FEW_COEFFICIENTS && is_uneven && is_restless && sweep < MAX_SWELL_SWEEP
+/// Whether a line wanders within one band, and does not stand far above what all lines have left there.
+pub(super) fn wanders(line: &Line, record: &Record) -> bool {
+    let shape = Shape::of(line);
+    let is_plain = shape.cycles() >= PLAIN_CYCLES_PER_COEFFICIENT * line.coefficients() as f64;
+    let is_restless = line.coefficients() > FEW_COEFFICIENTS && !line.borrows() && !is_plain;
+    is_restless && sweep(line, &shape) < MAX_SWELL_SWEEP && prominence(line, &shape, record) < MIN_CLEAR_PROMINENCE
+}
+
+/// Whether such a line stands out from a record that the other wandering ones have been put back into.
+pub(super) fn leads(line: &Line, record: &Record) -> bool {
+    prominence(line, &Shape::of(line), record) >= MIN_BRIEF_PROMINENCE
+}
+
+/// The spread of a line's frequency, as a share of its mean.
+fn sweep(line: &Line, shape: &Shape) -> f64 {
+    shape.mean(|time| (line.carrier_at(time) / shape.frequency - 1.0).powi(2)).sqrt()
 }

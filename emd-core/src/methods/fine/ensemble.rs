@@ -150,12 +150,23 @@ impl Ensemble<'_> {
         Ok(())
     }
 
-    /// Gives back the lines that only wind through a broad rhythm, weakest first.
+    /// Gives back the lines that only wind through a broad rhythm, weakest first. Several that wander side by side can
+    /// take all of one, so each is judged with the others of those put back.
     pub(super) fn drop_threads(&mut self) -> Result<()> {
+        let mut wandering: Vec<Line> = self.lines.extract_if(.., |line| bands::wanders(line, &self.record)).collect();
+        wandering.iter().for_each(|line| _ = line.restore(&mut self.record));
+        wandering.retain(|line| {
+            line.subtract(&mut self.record);
+            let leads = bands::leads(line, &self.record);
+            line.restore(&mut self.record);
+            leads
+        });
+        wandering.iter().for_each(|line| _ = line.subtract(&mut self.record));
+        self.lines.extend(wandering);
+        self.sort();
         for index in (0..self.lines.len()).rev() {
             self.emd.advance(0)?;
-            let line = &self.lines[index];
-            if bands::is_thread(line, &self.record) || bands::is_band(line) || bands::is_random(line) {
+            if bands::is_thread(&self.lines[index], &self.record) || bands::is_band(&self.lines[index]) {
                 self.remove(index);
             }
         }
