@@ -14,8 +14,9 @@ use crate::settings::Emd;
 const SIFTS: usize = 4;
 /// An envelope needs this many sites to have a slope.
 const MIN_SITES: usize = 3;
-/// An IMF and what it leaves hold at most this many times the energy of what it is taken from. With a handful of sites,
-/// the envelopes can tilt so far that the two cancel.
+/// With a period above this share of the image, envelopes have so few sites that they can tilt, and an IMF then cancels
+/// what it leaves. The two may hold at most this many times the energy of what they came from.
+const FEW_SITES_SHARE: f64 = 0.125;
 const MAX_ENERGY_GROWTH: f64 = 1.3;
 /// Once the period exceeds this share of the image, the next must be this many times as long. Otherwise the extrema are
 /// those that the margins add, and the same layer would be shaved again and again.
@@ -55,8 +56,9 @@ pub(super) fn sift(stack: &mut Stack, floor: f64) -> Result<()> {
         let [before, own, after] = variances(residue.view(), imf);
         let is_like_last =
             stack.imfs() > 0 && period > COARSE_SHARE * longer as f64 && period < MIN_COARSENING * last_period;
+        let cancels = period > FEW_SITES_SHARE * longer as f64 && own + after > MAX_ENERGY_GROWTH * before;
         let size = own.sqrt();
-        if size <= floor.max(share * strongest) || own + after > MAX_ENERGY_GROWTH * before || is_like_last {
+        if size <= floor.max(share * strongest) || cancels || is_like_last {
             break;
         }
         last_period = period;

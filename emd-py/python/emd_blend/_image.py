@@ -20,8 +20,8 @@ MAX_COLOURS = 4
 class Layers(Tabular):
     """The IMFs of an image, finest first, and its residue. Together they sum to the image.
 
-    `rows` has the shape (K + 1, height, width), and a last axis for colours if the image has one. `periods` has the mean
-    period of each IMF in pixels, `energy_shares` the share of each layer, and `roles` those that "auto" gives.
+    `rows` has the shape (K + 1, height, width), and a last axis for colours if the image has one. `periods` has the
+    mean period of each IMF in pixels, `energy_shares` the share of each layer, and `roles` those that "auto" gives.
     """
 
     def __init__(

@@ -131,7 +131,7 @@ impl Chirplets {
         for (pair, spectra) in self.spectra.chunks_mut(2 * stride).enumerate() {
             buffer.fill(Complex64::ZERO);
             let mut scales = [0.0; 2];
-            for part in 0..spectra.len() / stride {
+            for (part, scale) in scales.iter_mut().enumerate().take(spectra.len() / stride) {
                 let centre = (2 * pair + part) * self.hop;
                 let samples = centre.saturating_sub(half)..(centre + half).min(record.len());
                 let skipped = half.saturating_sub(centre);
@@ -145,7 +145,7 @@ impl Chirplets {
                 } else {
                     record.known[samples].iter().zip(&energies[skipped..]).map(|(known, energy)| known * energy).sum()
                 };
-                scales[part] = if covered > MIN_COVERAGE * whole { 0.5 / covered.sqrt() } else { 0.0 };
+                *scale = if covered > MIN_COVERAGE * whole { 0.5 / covered.sqrt() } else { 0.0 };
             }
             // Time counts from the middle of the frame.
             buffer.rotate_left(half);
@@ -201,7 +201,7 @@ impl Chirplets {
             let Some(frame) = ahead.checked_sub(SIDE_FRAMES) else { continue };
             let near = frame.saturating_sub(SIDE_FRAMES)..(ahead + 1).min(self.frames);
             let per_frame = 1.0 / near.len() as f32;
-            for k in 0..2 {
+            for k in [0, 1] {
                 around.fill(0.0);
                 for other in near.clone() {
                     around.iter_mut().zip(&means[other % means.len()][k]).for_each(|(sum, mean)| *sum += mean);
