@@ -113,9 +113,12 @@ fn print(prefix: &'static str, text: impl Display) {
     let _ = writeln!(io::stderr(), "{prefix}{}", printable(&text.to_string()));
 }
 
-/// The text without the control characters by which a file could drive the terminal.
+/// The text without the control characters by which a file could drive the terminal, or turn its text round.
 pub(crate) fn printable(text: &str) -> String {
-    text.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}")
+    text.replace(
+        |c: char| c.is_control() && c != '\n' || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}'),
+        "\u{fffd}",
+    )
 }
 
 /// Rows as aligned columns: the first to the left, the others to the right.

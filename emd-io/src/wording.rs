@@ -5,6 +5,7 @@ use std::fmt::Display;
 
 /// A file's text in quotes, cut short if it is long.
 pub fn quoted(text: &str) -> String {
+    let text = text.replace(['\n', '\r'], " ");
     match text.char_indices().nth(60) {
         Some((end, _)) => format!("\"{}...\"", &text[..end]),
         None => format!("\"{text}\""),

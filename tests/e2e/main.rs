@@ -23,3 +23,4 @@ mod text_files;
 mod time_columns;
 mod trends_and_bands;
 mod usage;
+mod workbooks_and_variables;

@@ -7,6 +7,7 @@ mod foreign;
 mod long_double;
 pub(crate) mod matlab;
 pub(crate) mod npy;
+mod octave;
 pub(crate) mod variables;
 mod wav;
 pub(crate) mod wfdb;
@@ -35,6 +36,7 @@ const FORMATS: &[Format] = &[
     edf::FORMAT,
     wfdb::FORMAT,
     matlab::FORMAT,
+    octave::FORMAT,
     archive::FORMAT,
     workbook::FORMAT,
     foreign::FORMAT,

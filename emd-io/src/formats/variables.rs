@@ -141,8 +141,10 @@ impl Contents {
             let own = split_path(name).1;
             // Bearing data has signals such as `X118_DE_time`, so the order must say it too.
             let ordered = values.is_sorted() && values.first() != values.last();
-            let timed =
-                ordered && (is_time_name(own) || among(own, "tout tt tvec")) || among(own, "t time") && options.sort;
+            // Times that step back once are still times, and get the error or warning that they get in a table.
+            let mostly_ordered = 10 * values.windows(2).filter(|pair| pair[1] <= pair[0]).count() < values.len();
+            let timed = ordered && (is_time_name(own) || among(own, "tout tt tvec timer"))
+                || among(own, "t time") && (options.sort || mostly_ordered);
             timed && name == variable && !asked.contains(&i) && options.time.is_none() && self.vectors.len() > 1
         };
         Ok((0..self.vectors.len()).filter(is_clock).collect())
@@ -153,7 +155,8 @@ impl Contents {
         let stated = self.scalars.iter().filter_map(|(name, value)| {
             let words = words(split_path(name).1);
             let key = words.concat();
-            let is_rate = among(&key, RATES) || words.last().is_some_and(|last| among(last, "fs srate sfreq"));
+            let is_rate = among(&key, RATES)
+                || [words.first(), words.last()].into_iter().flatten().any(|word| among(word, "fs srate sfreq"));
             let step = if is_rate { value.recip() } else { Some(*value).filter(|_| among(&key, STEPS))? };
             (1e-100..1e100).contains(&step).then_some((name.as_str(), step))
         });
@@ -161,10 +164,16 @@ impl Contents {
     }
 }
 
-/// How many leading parts of their paths two variables share. What is in the same struct belongs together.
-fn kinship(a: &str, b: &str) -> (usize, bool) {
-    let (a, b) = (split_path(a).0, split_path(b).0);
-    (a.split_terminator('.').zip(b.split_terminator('.')).take_while(|(a, b)| a == b).count(), a == b)
+/// How well a clock or a rate goes with a variable. What is in the same struct belongs together, and then what shares
+/// words of its name, as `time_resp` and `resp` or `time{2}` and `trial{2}` do. One that names nothing else is for all.
+fn kinship(given: &str, variable: &str) -> (usize, bool, usize, bool) {
+    let ((path, own), (other_path, other)) = (split_path(given), split_path(variable));
+    let shared = path.split_terminator('.').zip(other_path.split_terminator('.')).take_while(|(a, b)| a == b).count();
+    let (own, other) = (words(own), words(other));
+    let key = own.concat();
+    // A bare `rate` may be that of a shaft or of a heart.
+    let is_general = key != "rate" && (among(&key, RATES) || among(&key, STEPS) || own.len() == 1);
+    (shared, path == other_path, own.iter().filter(|word| other.contains(word)).count(), is_general)
 }
 
 /// The stated step that is nearest to a variable, unless another as near disagrees.
@@ -174,9 +183,15 @@ fn step_of(variable: &str, steps: &[(&str, f64)], said: &mut Recording) -> Optio
     let (name, step) = (nearest.clone().next().map(|(name, step)| (quoted(name), *step)))?;
     let rival = nearest.find(|(_, other)| (other / step - 1.0).abs() > 0.01);
     let (remarks, remark) = match rival {
-        Some((other, _)) => (
+        Some((other, theirs)) => (
             &mut said.warnings,
-            say!("{name} and ", quoted(other), " state different rates, so neither is used; give ", option("rate")),
+            say!(
+                "{name} and ",
+                quoted(other),
+                " state different rates, so neither is used; give ",
+                option("rate"),
+                format!(" (they have {} and {} Hz)", rounded(step.recip(), 6), rounded(theirs.recip(), 6))
+            ),
         ),
         None => (
             &mut said.notes,
@@ -200,6 +215,13 @@ pub(super) fn assemble(format: String, variables: Vec<Variable>, options: &ReadO
     options.refuse_table_options()?;
     let mut contents = Contents::default();
     variables.into_iter().try_for_each(|variable| contents.add(variable))?;
+    let has_own = |field: &str| contents.unusable().any(|(name, _)| split_path(name).1 == field);
+    ensure!(
+        !(has_own("nbchan")
+            && contents.others.iter().any(|(name, what)| split_path(name).1 == "data" && *what == "text")),
+        Unsupported,
+        "it is the header of an EEGLAB data set, whose samples are in a .fdt file: export them from EEGLAB as EDF"
+    );
     let mut names: Vec<String> = contents.vectors.iter().map(|vector| vector.name.clone()).collect();
     make_unique(&mut names);
     contents.vectors.iter_mut().zip(names).for_each(|(vector, name)| vector.name = name);

@@ -76,6 +76,19 @@ impl OutputFile {
                 }
             }
         }
+        // The shell may have sent standard output to a file that is an output too, whose draft would then replace it.
+        let stdout = regular_file(None, Handle::stdout);
+        let is_stdout = |target: &Path| stdout.is_some() && regular_file(Some(target), Handle::stdout) == stdout;
+        let claimed: Vec<PathBuf> = registry().targets.iter().flatten().cloned().collect();
+        let clashes = match path {
+            Some(path) => is_stdout(path) && claimed.iter().any(|target| target == Path::new("-")),
+            None => claimed.iter().any(|target| target != Path::new("-") && is_stdout(target)),
+        };
+        ensure!(
+            !clashes,
+            InvalidOption,
+            "standard output goes to a file that is named for another output: choose two files"
+        );
         let open = || {
             let sink = path.map_or(Ok(Sink::Stdout), Sink::open)?;
             let claim = Claim::new(match &sink {

@@ -13,7 +13,7 @@ from ._instantaneous import Transform
 from ._modes import Modes, Subject
 from ._per_channel import PerChannel
 from ._stats import summary
-from ._text import Table, Tabular, count
+from ._text import Table, Tabular, count, shortened
 from ._time import Per
 from ._warnings import warn
 
@@ -83,7 +83,7 @@ class ChannelCycles(PerChannel[Cycles], Tabular):
 
     def _table(self) -> Table:
         pairs = zip(self._labels, self, strict=True)
-        rows = [[str(label), str(own.imf), str(len(own)), str(own["well_formed"].sum())] for label, own in pairs]
+        rows = [[shortened(label), str(own.imf), str(len(own)), str(own["well_formed"].sum())] for label, own in pairs]
         return Table(f"Cycles of {count(len(self), 'channel')}", ["channel", "index", "cycles", "well formed"], rows)
 
 

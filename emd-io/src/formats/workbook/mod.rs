@@ -2,7 +2,7 @@
 
 mod sheet;
 
-use std::{io::Cursor, panic};
+use std::{collections::HashSet, io::Cursor, panic};
 
 use calamine::{Data, DataRef, Ods, Reader, SheetType, SheetVisible, Sheets, Xls, Xlsb, Xlsx};
 
@@ -16,7 +16,7 @@ use crate::{
     options::ReadOptions,
     recording::Recording,
     text::{Purpose, TextTable},
-    wording::{list, quoted},
+    wording::{count, list, quoted},
 };
 
 /// The old .xls. The other kinds are zip archives, which come here from there.
@@ -33,9 +33,21 @@ pub(super) enum Kind {
     Ods,
 }
 
+/// A sheet with fewer rows than this holds no oscillation, and is a cover if another sheet has more.
+const MIN_ROWS: usize = 3;
+
+/// The most empty cells that are looked at for formulas. A sheet may have styles on millions.
+const MAX_BLANKS: usize = 100_000;
+
 type Workbook<'a> = Sheets<Cursor<&'a [u8]>>;
 
 fn unreadable(cause: impl std::fmt::Display) -> Error {
+    if cause.to_string().contains("password") {
+        return error!(
+            Unsupported,
+            "the workbook has a password: open it in a spreadsheet, and save a copy without one"
+        );
+    }
     error!(Damaged, "the workbook cannot be opened ({cause}); if a spreadsheet opens it, save the sheet as CSV")
 }
 
@@ -45,6 +57,11 @@ fn guarded<T>(call: impl FnOnce() -> Result<T>) -> Result<T> {
 }
 
 pub(super) fn read(bytes: &[u8], kind: Kind, options: &ReadOptions) -> Result<Recording> {
+    // A workbook with a password is a container of the old kind, with a stream of this name in UTF-16.
+    let sealed: Vec<u8> = "EncryptedPackage".bytes().flat_map(|byte| [byte, 0]).collect();
+    if matches!(kind, Kind::Xls) && memchr::memmem::find(bytes, &sealed).is_some() {
+        return Err(unreadable("password"));
+    }
     let bytes = Cursor::new(bytes);
     let mut book = guarded(|| match kind {
         Kind::Xls => Xls::new(bytes).map(Sheets::Xls).map_err(unreadable),
@@ -89,17 +106,23 @@ fn first_with_data(book: &mut Workbook, options: &ReadOptions) -> Result<(String
     let mut sheets = book.sheets_metadata().to_vec();
     sheets.retain(|sheet| sheet.typ == SheetType::WorkSheet);
     sheets.sort_by_key(|sheet| sheet.visible != SheetVisible::Visible);
+    let is_long = |(_, recording): &(String, Recording)| recording.rows() >= MIN_ROWS;
+    let rows = |outcome: &Result<(String, Recording)>| outcome.as_ref().map_or(0, |(_, recording)| recording.rows());
     let mut fallback: Option<Result<_>> = None;
-    for name in sheets.into_iter().map(|sheet| sheet.name) {
+    for calamine::Sheet { name, visible, .. } in sheets {
+        if visible != SheetVisible::Visible && fallback.as_ref().is_some_and(|first| first.as_ref().is_ok_and(is_long))
+        {
+            break;
+        }
         let sheet = cells(book, &name)?;
-        if sheet.is_empty() {
+        if sheet.is_empty() && sheet.unsolved == 0 {
             continue;
         }
         let outcome = table(&sheet, &name, options).map(|recording| (name, recording));
-        if sheet.has_series() && !outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::NoData) {
+        if sheet.has_series() && outcome.as_ref().map_or_else(|error| error.kind() != ErrorKind::NoData, is_long) {
             return outcome;
         }
-        if fallback.as_ref().is_none_or(|first| first.is_err() && outcome.is_ok()) {
+        if fallback.as_ref().is_none_or(|first| rows(first) < rows(&outcome) && rows(first) < MIN_ROWS) {
             fallback = Some(outcome);
         }
     }
@@ -112,22 +135,38 @@ fn cells(book: &mut Workbook, name: &str) -> Result<Sheet> {
         limits::check_growth(sheet.cell_count(), || 6)?;
         sheet.add(row, column, value)
     };
-    guarded(|| {
+    let (mut blank, mut unsolved) = (HashSet::new(), 0);
+    let merged = guarded(|| {
         // Cell by cell, as one stray cell far out would make a full grid huge.
         if let Sheets::Xlsx(book) = book {
             let mut reader = book.worksheet_cells_reader(name).map_err(unreadable)?;
             while let Some(cell) = reader.next_cell().map_err(unreadable)? {
                 let (row, column) = cell.get_position();
+                blank
+                    .extend((*cell.get_value() == DataRef::Empty && blank.len() < MAX_BLANKS).then_some((row, column)));
                 add(row as usize, column as usize, DataRef::into(cell.get_value().clone()))?;
             }
-            return Ok(());
+            drop(reader);
+            if !blank.is_empty() {
+                let mut reader = book.worksheet_cells_reader(name).map_err(unreadable)?;
+                while let Ok(Some(cell)) = reader.next_formula() {
+                    unsolved += usize::from(!cell.get_value().is_empty() && blank.contains(&cell.get_position()));
+                }
+            }
+            return Ok(book.merge_cells_by_sheet_name(name).unwrap_or_default());
         }
         let range = book.worksheet_range(name).map_err(unreadable)?;
         let (top, left) = range.start().unwrap_or_default();
-        range
-            .used_cells()
-            .try_for_each(|(row, column, value)| add(top as usize + row, left as usize + column, value.clone()))
+        let mut used = range.used_cells();
+        used.try_for_each(|(row, column, value)| add(top as usize + row, left as usize + column, value.clone()))?;
+        Ok(match book {
+            Sheets::Xls(book) => book.merge_cells_by_sheet_name(name).unwrap_or_default(),
+            Sheets::Xlsb(book) => book.merge_cells_by_sheet_name(name).unwrap_or_default(),
+            _ => Vec::new(),
+        })
     })?;
+    sheet.fill_down(merged.iter().map(|own| (own.start, own.end.0)))?;
+    sheet.unsolved = unsolved;
     Ok(sheet)
 }
 
@@ -140,5 +179,17 @@ fn table(sheet: &Sheet, name: &str, options: &ReadOptions) -> Result<Recording> 
         table.plan.format.retain(|part| part != "tabs");
         table.into_recording(&options)
     };
-    read().map_err(|error| error.context(format_args!("sheet {}", quoted(name))))
+    let unsolved = (sheet.unsolved > 0).then(|| {
+        let formulas = count(sheet.unsolved, "formula");
+        say!("no result is stored for {formulas}: open the workbook in a spreadsheet, and save it again")
+    });
+    let outcome = match (read(), unsolved) {
+        (Err(error), Some(unsolved)) if error.kind() == ErrorKind::NoData => Err(error!(NoData, unsolved)),
+        (Ok(mut recording), unsolved) => {
+            recording.warnings.extend(unsolved);
+            Ok(recording)
+        }
+        (failure, _) => failure,
+    };
+    outcome.map_err(|error| error.context(format_args!("sheet {}", quoted(name))))
 }

@@ -14,6 +14,12 @@ use crate::{
     units::DAY,
 };
 
+/// The day from which spreadsheets count back to dates before 1900.
+const DAY_ZERO: DateTime = jiff::civil::datetime(1899, 12, 30, 0, 0, 0, 0);
+/// No more empty columns in a row than this are spelt out, so that a stray cell far out costs nothing.
+const MAX_EMPTY_COLUMNS: usize = 64;
+
+#[derive(Clone)]
 enum Cell {
     Number(f64),
     /// With the days since the workbook's day zero, which are all that a time of day has.
@@ -40,6 +46,8 @@ pub(super) struct Sheet {
     columns: usize,
     /// The bytes of text in the cells. A workbook stores a repeated text only once.
     text: u64,
+    /// The formulas that have no stored result.
+    pub(super) unsolved: usize,
 }
 
 impl Cell {
@@ -50,6 +58,11 @@ impl Cell {
             Data::String(own) if own.trim().is_empty() => return None,
             Data::Int(number) => Self::Number(number as f64),
             Data::Float(number) => Self::Number(number),
+            // Less than a day before zero is a negative time, and more is a date.
+            Data::DateTime(own) if !own.is_duration() && own.as_f64() <= -1.0 => {
+                let date = DAY_ZERO.checked_add(SignedDuration::from_millis((own.as_f64() * DAY * 1e3).round() as i64));
+                date.map_or(Self::Number(own.as_f64()), |date| Self::Date(date, f64::INFINITY))
+            }
             Data::DateTime(own) if own.is_duration() || own.as_f64() < 0.0 => Self::Duration(own.as_f64() * DAY),
             // A format cannot make a date of a number past the year 9999.
             Data::DateTime(own) if !(0.0..2_900_000.0).contains(&own.as_f64()) => Self::Number(own.as_f64()),
@@ -120,6 +133,22 @@ impl Sheet {
         Ok(())
     }
 
+    /// Repeats the number or date of each merged cell in the rows that it covers. They are given as the row and column of
+    /// their first cell, and their last row. A merged text is a heading, and stays one.
+    pub(super) fn fill_down(&mut self, merged: impl Iterator<Item = ((u32, u32), u32)>) -> Result<()> {
+        let last_rows: HashMap<(u32, u32), u32> = merged.filter(|(first, last)| *last > first.0).collect();
+        for number in (0..self.cells.len()).take_while(|_| !last_rows.is_empty()) {
+            let (row, column, cell) = self.cells[number].clone();
+            let Some(&last) = last_rows.get(&(row, column)).filter(|_| !matches!(cell, Cell::Text(_))) else {
+                continue;
+            };
+            let covered = row + 1..last.saturating_add(1).min(self.rows as u32);
+            limits::check_memory(6.0 * (self.cells.len() + covered.len()) as f64)?;
+            self.cells.extend(covered.map(|row| (row, column, cell.clone())));
+        }
+        Ok(())
+    }
+
     pub(super) fn cell_count(&self) -> usize {
         self.cells.len()
     }
@@ -178,11 +207,18 @@ impl Sheet {
         let mut cells = order.into_iter().peekable();
         // In quotes, a name such as `#` starts no comment.
         let mut writer = WriterBuilder::new().delimiter(b'\t').quote_style(QuoteStyle::Always).from_writer(Vec::new());
-        let mut fields = vec![String::new(); self.columns];
+        let mut places = vec![0; self.columns];
+        self.cells.iter().for_each(|cell| places[cell.1 as usize] = 1);
+        let (mut width, mut empty) = (0, 0);
+        for place in &mut places {
+            empty = if *place == 0 { empty + 1 } else { 0 };
+            (*place, width) = (width, width + usize::from(empty <= MAX_EMPTY_COLUMNS));
+        }
+        let mut fields = vec![String::new(); width];
         for row in 0..self.rows {
             fields.iter_mut().for_each(String::clear);
             while let Some((_, column, cell)) = cells.next_if(|cell| cell.0 as usize == row) {
-                fields[*column as usize] = cell.spell(spellings[*column as usize], decimal);
+                fields[places[*column as usize]] = cell.spell(spellings[*column as usize], decimal);
             }
             writer.write_record(&fields).map_err(std::io::Error::from)?;
         }

@@ -2,7 +2,8 @@
 
 use std::io::Read;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use crate::{
@@ -25,6 +26,7 @@ impl Text {
         if encoding.is_none() && is_binary(&head) {
             return Err(binary());
         }
+        let encoding = encoding.or_else(|| legacy(&head));
         if marked == Some(UTF_8) {
             bytes.read_exact(&mut [0; 3])?;
         }
@@ -59,6 +61,25 @@ fn is_binary(head: &[u8]) -> bool {
     // A live source may have sent only its names so far.
     let is_heading = head.len() < 256 && head.ends_with(b"\n");
     share(is_control) > 0.04 || legacy && !is_heading && share(|byte| byte > 127) > 0.2 && 200 * numbers < head.len()
+}
+
+/// The encoding of text in a script other than Latin, such as GBK or Shift-JIS. Its words are runs of bytes beyond
+/// ASCII. Signs such as ° and µ, and accented letters, come one or two at a time, and are too few to judge by.
+fn legacy(head: &[u8]) -> Option<&'static Encoding> {
+    /// Two Chinese or Japanese characters, or a short Cyrillic word.
+    const MIN_RUN: usize = 4;
+    // A file may be UTF-8 but for a line that another program has added.
+    let lines = head.split(|&byte| byte == b'\n');
+    let foreign: Vec<&[u8]> =
+        lines.filter(|line| str::from_utf8(line).is_err_and(|error| error.error_len().is_some())).collect();
+    let is_word =
+        |run: &[u8]| run.len() >= MIN_RUN && str::from_utf8(run).is_err() && run.iter().any(|&byte| byte != run[0]);
+    if !foreign.iter().any(|line| line.split(u8::is_ascii).any(is_word)) {
+        return None;
+    }
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(head, false);
+    Some(detector.guess(None, Utf8Detection::Deny)).filter(|&guess| guess != WINDOWS_1252)
 }
 
 /// In UTF-16, most of a table is printable ASCII with a zero byte beside each character.
