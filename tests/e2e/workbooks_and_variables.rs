@@ -1,4 +1,4 @@
-//! Workbooks, files of variables and encodings that invite a silent misreading.
+//! Workbooks, files of variables, recordings and encodings that invite a silent misreading.
 
 use std::{fs, process::Command};
 
@@ -24,6 +24,7 @@ fn each_file_has_its_rows_and_its_step() {
         ("merged_years.xlsx", 36, None),
         ("time_vector.mat", 600, Some(7.8125)),
         ("octave_fs_x.mat", 40, Some(0.004)),
+        ("negative_hours.csv", 40, Some(48.0 * 3600.0)),
         ("zero_padded.csv.gz", 40, None),
     ] {
         let found = inspect(case(name), &[]).json();
@@ -74,4 +75,21 @@ fn standard_output_may_not_be_another_output() {
     let done =
         cycles.args(["cycles", &input, "--waveform", &both]).stdout(fs::File::create(&both).unwrap()).output().unwrap();
     assert!(!done.status.success() && String::from_utf8_lossy(&done.stderr).contains("choose two files"));
+}
+
+#[test]
+fn wfdb_and_edf_are_read_as_their_specifications_say() {
+    let of = |name: &str| crate::common::run(&["inspect", &fixture(&format!("cases/{name}")), "--json"], "");
+    assert_eq!(
+        (of("4711.hea").json()["rows"].clone(), of("4711.hea").json()["channels"].as_array().unwrap().len()),
+        (40.into(), 4)
+    );
+    assert_eq!(of("skew.hea").json()["channels"][0]["first"], 8.0);
+    of("night.hea").ends_with(1, &["several segments"]);
+    of("annotations_only.hea").ends_with(1, &["without signals"]);
+    of("stay_layout.hea").ends_with(1, &["no samples"]);
+    of("empty_stay.hea").ends_with(1, &["no samples"]);
+    assert!(of("stale_count.edf").stderr.contains("more bytes follow"));
+    assert_eq!(of("duration_zero.edf").json()["rows"], 40);
+    assert!((30.0 * of("rounded_onsets.edf").json()["step"].as_f64().unwrap() - 1.0).abs() < 1e-3);
 }

@@ -110,6 +110,10 @@ fn read(input: Input, options: &ReadOptions) -> Result<Recording> {
         recording.notes.push(say!("left out \"Status\" (trigger codes); ", option("column"), " chooses others"));
     }
     ensure!(!chosen.is_empty(), NoData, "it holds annotations but no signals");
+    // EDF+ lets a record of one sample for each signal have no length. Its onset is then all that times it.
+    let most_samples = chosen.iter().map(|&i| signals[i].bytes.len() / size).max().unwrap_or(1);
+    let is_instant = duration == 0.0 && most_samples == 1 && !annotations.is_empty();
+    let duration = if is_instant { 1.0 } else { duration };
     ensure!((1e-9..1e9).contains(&duration), Damaged, "its header has {duration} for the length of a record");
     let mut unscaled = Vec::new();
     chosen.retain(|&i| {
@@ -123,7 +127,7 @@ fn read(input: Input, options: &ReadOptions) -> Result<Recording> {
     }
     recording.warnings.extend(unscaled.iter().map(|fault| say!("{fault}; it is left out")));
 
-    let interrupted = header[193..197] == *b"DF+D" && !options.even && options.rate.is_none();
+    let interrupted = (header[193..197] == *b"DF+D" || is_instant) && !options.even && options.rate.is_none();
     let clock = annotations.first().filter(|_| interrupted).map(|&i| signals[i].bytes.clone());
     let mut columns = vec![Vec::new(); chosen.len()];
     let mut onsets = Vec::new();
@@ -144,8 +148,18 @@ fn read(input: Input, options: &ReadOptions) -> Result<Recording> {
         Ok(())
     })?;
     ensure!(!columns[0].is_empty(), NoData, "it holds no samples");
-    let gaps = onsets.windows(2).any(|pair| (pair[1] - pair[0] - duration).abs() > 1e-6 * duration);
-    if gaps {
+    let left_over = bytes.up_to(signals[signals.len() - 1].bytes.end)?.len();
+    if let Some(records) = records.filter(|_| left_over == signals[signals.len() - 1].bytes.end) {
+        recording.warnings.push(say!(
+            "more bytes follow the {records} records that its header counts, and are left out; a count of -1 there reads all"
+        ));
+    }
+    // Onsets are rounded, so one that is within a quarter of a sample of its place marks no pause.
+    let is_late = |(number, onset): (usize, &f64)| {
+        (onset - onsets[0] - number as f64 * duration).abs() > 0.25 * duration / most_samples as f64
+    };
+    let gaps = is_instant && !onsets.is_empty() || onsets.iter().enumerate().any(is_late);
+    if gaps && !is_instant {
         recording.notes.push(say!(
             "the recording has pauses, and its times are used as they are; ",
             switch("even"),

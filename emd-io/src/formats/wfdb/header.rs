@@ -18,7 +18,7 @@ pub(super) struct Signal {
     pub(super) file: String,
     pub(super) format: u32,
     pub(super) per_frame: usize,
-    /// The frames by which it lags in its file.
+    /// The samples by which it lags in its file.
     pub(super) skew: usize,
     /// The bytes before the file's first sample.
     pub(super) offset: usize,
@@ -41,11 +41,16 @@ fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
 pub(super) fn is_header(text: &str) -> bool {
     let mut lines = lines(text).map(|(_, line)| line.split_whitespace().collect::<Vec<_>>());
     let (first, second) = (lines.next().unwrap_or_default(), lines.next().unwrap_or_default());
-    let ([record, count, ..], [file, format, rest @ ..]) = (&first[..], &second[..]) else {
-        return false;
-    };
     let is_name = |name: &str| !name.is_empty() && name.chars().all(|c| c.is_ascii_alphanumeric() || "_-~".contains(c));
+    let ([record, count, ..], [file, format, rest @ ..]) = (&first[..], &second[..]) else {
+        // A record of annotations alone has no signals, and so no second line.
+        let is_bare = |record: &str| is_name(record) && record.contains(char::is_alphabetic) && second.is_empty();
+        return matches!(first[..], [record, "0", rate] if is_bare(record) && rate.parse().is_ok_and(|rate: f64| rate > 0.0));
+    };
     let format = format.split(['x', ':', '+']).next().and_then(|format| format.parse::<u32>().ok());
+    // A table does not state its own number of lines, as a header does.
+    let following = 1 + lines.count();
+    let is_counted = |count: &str| count.parse() == Ok(following) && first.len() > 2;
     let below = match record.split_once('/') {
         Some((name, segments)) => {
             is_name(name)
@@ -53,10 +58,12 @@ pub(super) fn is_header(text: &str) -> bool {
                 && is_name(file)
                 && format.is_some()
                 && rest.is_empty()
-                && (file.starts_with(name) || file.contains('_') || *file == "~")
+                && (file.starts_with(name) || file.contains('_') || *file == "~" || is_counted(segments))
         }
         None => {
-            let extension = file.rsplit_once('.').is_some_and(|(_, end)| end.starts_with(char::is_alphabetic));
+            let extension = file
+                .rsplit_once('.')
+                .is_some_and(|(_, end)| end.starts_with(char::is_alphabetic) || end == *record && is_counted(count));
             is_name(record.trim_end_matches(".mat"))
                 && (extension && file.parse::<f64>().is_err() || *file == "~")
                 && format.is_some_and(|format| FORMATS.contains(&format))
@@ -83,7 +90,8 @@ impl Header {
         let fields: Vec<&str> = record.split_whitespace().collect();
         if fields.first().is_some_and(|name| name.contains('/')) {
             let mut segments = lines.filter_map(|(_, line)| line.split_once(' '));
-            let first = segments.find(|&(name, length)| name != "~" && length.trim() != "0").unwrap_or_default().0;
+            let first = segments.find(|&(name, length)| name != "~" && length.trim() != "0");
+            let Some((first, _)) = first else { bail!(NoData, "it is a WFDB record whose segments have no samples") };
             bail!(
                 Unsupported,
                 "it is the header of a WFDB record in several segments: read the header of one, such as {first}.hea"

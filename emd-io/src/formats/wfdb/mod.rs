@@ -159,7 +159,7 @@ impl SignalFile {
         let physical =
             |value: i32| if value == invalid { f64::NAN } else { (f64::from(value) - signal.baseline) / gain };
         let mut values = Vec::with_capacity(length);
-        values.extend((signal.skew..self.frames).flat_map(stored).map(physical));
+        values.extend((0..self.frames).flat_map(stored).skip(signal.skew).map(physical));
         values.resize(length, f64::NAN);
         let sum = (0..self.frames).flat_map(stored).fold(0, i32::wrapping_add);
         // Some writers leave the checksum at zero.
@@ -186,6 +186,11 @@ fn read(input: Input, options: &ReadOptions) -> Result<Recording> {
     make_unique(&mut names);
     let chosen = binary::chosen(&names, &[], options)?;
     ensure!(!chosen.is_empty(), NoData, "it is a WFDB header without signals");
+    ensure!(
+        chosen.iter().any(|&i| signals[i].format != 0),
+        NoData,
+        "it is a WFDB header that only lists signals, and has no samples"
+    );
 
     let mut recording = Recording::empty(format!("WFDB, format {}", signals[chosen[0]].format));
     let (mut files, mut axes) = (HashMap::new(), HashMap::new());

@@ -94,7 +94,10 @@ impl Calendar {
                 if stamp.elapsed {
                     (self.wraps, passed) = (false, 0.0);
                 }
-                if self.wraps && (clock - before).abs() > 0.7 * turn && clock.max(before) <= turn {
+                if self.wraps
+                    && (clock - before).abs() > 0.7 * turn
+                    && [clock, before].iter().all(|own| (0.0..=turn).contains(own))
+                {
                     passed += turn.copysign(before - clock);
                 }
                 self.clock = Some((clock, passed));
