@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Sequence
 from functools import cached_property
 from itertools import cycle
-from typing import TYPE_CHECKING, Any, Self, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 from . import _frames, _plot
 from ._arrays import AnyArray, Array, as_asked, stacked
@@ -16,7 +16,7 @@ from ._holospectrum import ChannelHolospectra, HolospectrumOptions, holospectra
 from ._instantaneous import ChannelInstantaneous, Transform, instantaneous
 from ._keywords import suggesting
 from ._modes import MIXED_RATES, Modes
-from ._per_channel import PerChannel
+from ._per_channel import OnGrid
 from ._progress import Progress
 from ._significance import ChannelSignificance, Null, significance
 from ._spectrum import ChannelSpectra, SpectrumOptions, spectra
@@ -28,7 +28,7 @@ from ._warnings import warn
 
 
 @suggesting
-class Channels(PerChannel[Decomposition], Tabular):
+class Channels(OnGrid[Decomposition], Tabular):
     """The decompositions of several channels or epochs, from `emd`.
 
     Index it by position, by a tuple of positions, or by a column's name, to get a `Decomposition`, and by slices
@@ -47,22 +47,11 @@ class Channels(PerChannel[Decomposition], Tabular):
         if names is not None:
             pairs = zip(channels, cycle(names), strict=False)
             channels = [own if own.name is name else own._named(name) for own, name in pairs]
-        super().__init__(channels, shape, names)
-        self._dimensions = dimensions
+        super().__init__(channels, shape, names, dimensions)
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Users store this: a later release must still take these arguments.
         return Channels, (self._channels, self._shape, self._names, self._dimensions)
-
-    def _part(
-        self,
-        channels: Sequence[Any],
-        shape: tuple[int, ...],
-        names: Sequence[Hashable] | None,
-        key: tuple[Any, ...] | None,
-    ) -> Self:
-        dimensions = self._dimensions.chosen(key) if self._dimensions and key else None
-        return type(self)(channels, shape, names, dimensions)
 
     if not TYPE_CHECKING:
 
@@ -129,10 +118,6 @@ class Channels(PerChannel[Decomposition], Tabular):
     def stats(self) -> ChannelStats:
         """A list with the `stats` of each channel. It has `to_frame()`."""
         return ChannelStats((own.stats for own in self), self._labels, self._grid)
-
-    @property
-    def _grid(self) -> _frames.Grid:
-        return _frames.Grid(self._shape, self._names, self._dimensions)
 
     def sum_of(self, rows: Chosen) -> Array:
         """`Decomposition.sum_of` for each channel: shape (..., samples). `rows` are those of the padded `.rows`."""

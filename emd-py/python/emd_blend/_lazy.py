@@ -16,7 +16,7 @@ from ._decomposition import Decomposition
 from ._features import ROLE, FeatureOptions
 from ._input import Missing, Signals, axes_of, has_epochs, names_along, signals_of, treated
 from ._modes import Signal
-from ._per_channel import PerChannel
+from ._per_channel import OnGrid
 from ._settings import warn_of_unused
 from ._sifting import decompose
 from ._sources import dimensions_of, source_of
@@ -139,8 +139,8 @@ class LazyChannels(Channels):
     _channels: _Cells
 
     def __init__(self, array: Any, recipe: Recipe, grid: _frames.Grid) -> None:
-        PerChannel.__init__(self, _Cells(array, recipe, grid.names), grid.shape, grid.names)
-        self._array, self._recipe, self._dimensions = array, recipe, grid.dimensions
+        OnGrid.__init__(self, _Cells(array, recipe, grid.names), *grid)
+        self._array, self._recipe = array, recipe
 
     def compute(self) -> Channels:
         """All IMFs, in memory."""

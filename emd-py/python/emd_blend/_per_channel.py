@@ -7,6 +7,7 @@ from typing import Any, Generic, Self, TypeVar, overload
 
 import numpy as np
 
+from ._frames import Dimensions, Grid
 from ._text import listed
 from ._warnings import warn
 
@@ -128,3 +129,31 @@ class PerChannel(Generic[T]):
                 raise IndexError(f"result[{key}] counts positions from 0, and there are {len(self)}: {advice}")
             warn(f"result[{key}] counts positions from 0, and gives the channel named {names[int(key)]!r}: {advice}")
         return self._placed(key)
+
+
+class OnGrid(PerChannel[T]):
+    """The same for results that keep the coordinates of a DataArray, through slices too."""
+
+    def __init__(
+        self,
+        channels: Sequence[T],
+        shape: tuple[int, ...],
+        names: Sequence[Hashable] | None,
+        dimensions: Dimensions | None = None,
+    ) -> None:
+        super().__init__(channels, shape, names)
+        self._dimensions = dimensions
+
+    @property
+    def _grid(self) -> Grid:
+        return Grid(self._shape, self._names, self._dimensions)
+
+    def _part(
+        self,
+        channels: Sequence[Any],
+        shape: tuple[int, ...],
+        names: Sequence[Hashable] | None,
+        key: tuple[Any, ...] | None,
+    ) -> Self:
+        dimensions = self._dimensions.chosen(key) if self._dimensions and key else None
+        return type(self)(channels, shape, names, dimensions)

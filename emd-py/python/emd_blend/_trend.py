@@ -1,15 +1,15 @@
 """The trend of a record, with its slope and a confidence band."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Any, Self, TypedDict
+from typing import Any, TypedDict
 
 import numpy as np
 
 from . import _frames, _native, _plot
 from ._arrays import Array, stacked
 from ._modes import Modes, Subject
-from ._per_channel import PerChannel
+from ._per_channel import OnGrid
 from ._progress import Progress, reporting
 from ._settings import Method
 from ._text import Table, Tabular, count, rounded
@@ -106,30 +106,11 @@ class Trend(TrendRows, Tabular):
         return Table(f"Trend{self._subject.of}: {caption}", ["sample", *PARTS], rows)
 
 
-class ChannelTrends(PerChannel[Trend], TrendRows, Tabular):
+class ChannelTrends(OnGrid[Trend], TrendRows, Tabular):
     """A `Trend` for each channel, indexed like `Channels`, and with the arrays stacked."""
-
-    def __init__(
-        self,
-        channels: Sequence[Trend],
-        shape: tuple[int, ...],
-        names: Sequence[Hashable] | None,
-        dimensions: _frames.Dimensions | None = None,
-    ) -> None:
-        super().__init__(channels, shape, names)
-        self._dimensions = dimensions
 
     def __reduce__(self) -> tuple[Any, ...]:
         return ChannelTrends, (self._channels, self._shape, self._names, self._dimensions)
-
-    def _part(
-        self,
-        channels: Sequence[Any],
-        shape: tuple[int, ...],
-        names: Sequence[Hashable] | None,
-        key: tuple[Any, ...] | None,
-    ) -> Self:
-        return type(self)(channels, shape, names, self._dimensions.chosen(key) if self._dimensions and key else None)
 
     @cached_property
     def _rows(self) -> Array:  # type: ignore[override]
@@ -137,7 +118,7 @@ class ChannelTrends(PerChannel[Trend], TrendRows, Tabular):
 
     @property
     def _like(self) -> _frames.Dimensions:
-        return _frames.Grid(self._shape, self._names, self._dimensions).like(self._channels[0]._subject.timing)
+        return self._grid.like(self._channels[0]._subject.timing)
 
     def to_frame(self) -> Any:
         """A DataFrame on the input's index, with the command's columns: `NAME.trend`, ... `NAME.slope`."""
