@@ -6,6 +6,7 @@ mod commands;
 mod failure;
 mod input;
 mod interrupt;
+mod memory;
 mod message;
 mod modes;
 mod options;
@@ -64,6 +65,10 @@ fn main() -> ExitCode {
     let cli = Cli::from_arg_matches(&usage::parse(Cli::command())).unwrap_or_else(|error| error.exit());
     message::set_quiet(cli.quiet);
     interrupt::watch();
+    #[cfg(unix)]
+    if let Err(error) = memory::fit_threads() {
+        return failure::report(&error);
+    }
     let outcome = match cli.command {
         Command::Decompose(args) => commands::decompose::run(&args),
         Command::Plot(args) => commands::plot::run(&args),

@@ -1,7 +1,7 @@
 //! Numbers that stand for missing samples.
 
 use crate::{
-    message::{Message, option, setting},
+    message::{Message, setting},
     options::ReadOptions,
     recording::Recording,
     wording::{count, quoted, rounded},
@@ -110,6 +110,7 @@ impl Fills {
         }
         for &fill in &self.named[flagged..] {
             said.notes.push(taken_for_missing(name, fill));
+            said.clues.marks.push((fill, name.into()));
         }
     }
 
@@ -136,7 +137,12 @@ impl Fills {
                 return true;
             }
         }
-        said.warnings.extend([least, most].into_iter().filter_map(|value| suspicion(name, values, value)));
+        for value in [least, most] {
+            if let Some(warning) = suspicion(name, values, value) {
+                said.warnings.push(warning);
+                said.clues.marks.push((value, name.into()));
+            }
+        }
         false
     }
 }
@@ -145,11 +151,10 @@ fn occurrences(values: &[f64], wanted: f64) -> usize {
     values.iter().filter(|&&value| value == wanted).count()
 }
 
-/// A warning if the least or the greatest value may be no sample: a fill value that is not evident,
-/// or a number from the header, such as a count or a starting time.
+/// A warning if the least or the greatest value may be a fill value, though no evident one.
 fn suspicion(name: &str, values: &[f64], value: f64) -> Option<Message> {
     let code = nines(value) > 0 || value.fract() == 0.0 && (value < 0.0 || [32_767.0, 65_535.0].contains(&value));
-    if !code && value != values[0] {
+    if !code {
         return None;
     }
     let (low, high) = range(values.iter().copied().filter(|&other| other != value))?;
@@ -157,20 +162,13 @@ fn suspicion(name: &str, values: &[f64], value: f64) -> Option<Message> {
     let name = quoted(name);
     let lone_nines = nines(value) > 0 && values.len() > 20 && spread > 0.0 && distance > 3.0 * spread;
     if times == 1 && !lone_nines {
-        let counts = value == (values.len() - 1) as f64 && distance > spread;
-        return (value == values[0] && values.len() > 20 && spread > 0.0 && (counts || distance > 1000.0 * spread))
-            .then(|| {
-                say!(
-                    "{name} starts with {value}, far from its other values; if that is no sample, give ",
-                    option("skip_lines")
-                )
-            });
+        return None;
     }
     let apart = match value {
         -1.0 => low >= 0.0 && (high > 20.0 || high > 3.0 && 20 * times > values.len()),
         _ => value < 0.0 && nines(value) > 0 && low > 0.8 * value || spread > 0.0 && distance > 3.0 * spread,
     };
-    (code && apart).then(|| {
+    apart.then(|| {
         let rows = count(times, "row");
         say!(
             "{name} has {value} in {rows}, apart from its other values; if that marks missing samples, give ",
@@ -199,7 +197,14 @@ pub(crate) fn taken_for_missing(name: &str, fill: f64) -> Message {
     )
 }
 
-fn range(values: impl Iterator<Item = f64>) -> Option<(f64, f64)> {
+/// Whether a value is the least or the greatest of a channel, and has a gap between it and the others.
+pub(crate) fn is_extreme(values: &[f64], value: f64) -> bool {
+    let others = || range(values.iter().copied().filter(|&other| other != value));
+    values.contains(&value) && others().is_some_and(|(low, high)| (low - value).max(value - high) > 0.02 * (high - low))
+}
+
+/// The least and the greatest value that is a number.
+pub(crate) fn range(values: impl Iterator<Item = f64>) -> Option<(f64, f64)> {
     let bounds = (f64::INFINITY, f64::NEG_INFINITY);
     let (least, most) = values.fold(bounds, |(least, most), value| (least.min(value), most.max(value)));
     (least <= most).then_some((least, most))

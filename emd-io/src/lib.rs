@@ -37,6 +37,7 @@ pub extern crate emd_core;
 mod error;
 
 mod column;
+mod doubts;
 mod fill;
 mod formats;
 mod gzip;

@@ -109,6 +109,12 @@ pub fn column_names(channel: &str, imfs: usize) -> impl Iterator<Item = String> 
     (1..=imfs).map(move |k| format!("{channel}.imf{k}")).chain([format!("{channel}.residue")])
 }
 
+/// Whether this program wrote a column of this name, so that it is a signal whatever it looks like.
+pub(crate) fn is_ours(name: &str) -> bool {
+    let is_part = |part: &str| part == "residue" || part.strip_prefix("imf").is_some_and(|n| n.parse::<u32>().is_ok());
+    name.split('.').skip(1).any(is_part)
+}
+
 /// First characters that make a spreadsheet take a cell for a formula.
 pub(crate) const FORMULA_STARTS: [char; 6] = ['=', '+', '-', '@', '\t', '\r'];
 

@@ -3,6 +3,7 @@
 use std::{io::Read, path::Path};
 
 use crate::{
+    doubts,
     error::Result,
     fill, formats,
     input::{self, Input},
@@ -29,6 +30,7 @@ pub fn read_from(bytes: impl Read + Send + 'static, options: &ReadOptions) -> Re
 pub(crate) fn parse(input: Input, options: &ReadOptions) -> Result<Recording> {
     let mut recording = formats::read(input, options)?;
     drop_empty_channels(&mut recording, options)?;
+    doubts::raise(&mut recording, options);
     treat_missing(&mut recording, options.missing)?;
     Ok(recording)
 }

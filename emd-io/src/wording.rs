@@ -5,11 +5,8 @@ use std::fmt::Display;
 
 /// A file's text in quotes, cut short if it is long.
 pub fn quoted(text: &str) -> String {
-    let text = text.replace(['\n', '\r'], " ");
-    match text.char_indices().nth(60) {
-        Some((end, _)) => format!("\"{}...\"", &text[..end]),
-        None => format!("\"{text}\""),
-    }
+    let (shown, more) = text.char_indices().nth(60).map_or((text, ""), |(end, _)| (&text[..end], "..."));
+    format!("\"{}{more}\"", shown.replace(['\n', '\r', '\t'], " "))
 }
 
 /// `1 row`, `2 rows`.

@@ -6,6 +6,7 @@ mod answers;
 mod binary_formats;
 mod common;
 mod decompose;
+mod doubts;
 mod forecasting;
 mod formats;
 mod instruments;

@@ -28,6 +28,9 @@ Examples:
   emd features runs/*.csv --method auto --joint --signal --only rms,kurtosis -o features.csv --plot features.png
   emd features imfs.csv --per day --only mean_period,sample_entropy";
 
+/// From this many samples in a window on, sample entropy takes seconds, and all other features together much less.
+const SLOW_ENTROPY: usize = 100_000;
+
 /// The one column that is no number.
 const ROLE: &str = "role";
 
@@ -195,6 +198,13 @@ fn measure(args: &Args, input: &Path, emd: &Emd, features: &Features, cells: Cel
     let unit = FrequencyUnit::new(recording.time(), args.per)?;
     let windows = recording.channels().iter().map(|channel| features.windows(channel.values().len()));
     let windows = windows.collect::<Result<Vec<_>, _>>()?;
+    if args.only.is_empty() && args.window.unwrap_or(recording.rows()) >= SLOW_ENTROPY {
+        let quick: Vec<&str> = Feature::NAMES.iter().copied().filter(|&name| name != "sample_entropy").collect();
+        message::note(format_args!(
+            "note: sample entropy is slow for so many rows; --only {} leaves it out",
+            quick.join(",")
+        ));
+    }
     let all = args.source.modes(&recording, saved, emd)?;
     if args.window.is_some() && recording.has_mixed_rates() {
         message::warn("the channels differ in rate, and --window counts each one's own samples");

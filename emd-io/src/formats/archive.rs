@@ -16,7 +16,8 @@ use crate::{
     input::Input,
     limits,
     options::ReadOptions,
-    recording::Recording,
+    recording::{Recording, TimeAxis},
+    units::DAY,
     wording::quoted,
 };
 
@@ -44,6 +45,11 @@ fn read(input: Input, options: &ReadOptions) -> Result<Recording> {
     let has = |end: &str| members.iter().any(|(name, _)| name.to_lowercase().ends_with(end));
     let workbooks = [("workbook.xml", Kind::Xlsx), ("workbook.bin", Kind::Xlsb), ("content.xml", Kind::Ods)];
     if let Some((_, kind)) = workbooks.into_iter().find(|(part, _)| has(part)) {
+        // These parts are held whole, and a list that grows by doubling may then be copied.
+        let is_held =
+            |name: &str| !matches!(kind, Kind::Xlsx) || name.contains("sharedStrings") || name.contains("styles");
+        let held: u64 = members.iter().filter(|(name, _)| is_held(name)).map(|(_, size)| size).sum();
+        limits::check_memory(4.0 * held as f64 / size_of::<f64>() as f64)?;
         check_sizes(&mut archive)?;
         return workbook::read(&bytes, kind, options);
     }
@@ -75,7 +81,7 @@ fn check_sizes(archive: &mut Archive) -> Result<()> {
 }
 
 fn content(bytes: Bytes) -> Result<Content> {
-    let mut array = match Array::open(bytes) {
+    let mut array = match Array::open_with_times(bytes) {
         Err(error) if error.kind() == ErrorKind::Unsupported => return Ok(Content::Other("no real numbers")),
         array => array?,
     };
@@ -83,5 +89,32 @@ fn content(bytes: Bytes) -> Result<Content> {
     if !array.shape.contains(&0) {
         array.visit(|value| values.push(value))?;
     }
+    if let Some((unit, are_dates)) = array.time_unit() {
+        let is_vector = values.len() > 1 && array.shape.contains(&values.len());
+        let seconds = values.iter().map(|&count| seconds(count, unit, are_dates)).collect::<Option<_>>();
+        let times = seconds.filter(|_| is_vector).map(|seconds| Content::Times { seconds, are_dates });
+        return Ok(times.unwrap_or(Content::Other("no vector of known times")));
+    }
     Ok(Content::Numbers { by_columns: array.fortran, shape: std::mem::take(&mut array.shape), values })
+}
+
+/// The seconds in a count of one of NumPy's units of time, which may have a factor, as `15m` has.
+fn seconds(count: f64, unit: &str, is_date: bool) -> Option<f64> {
+    let (factor, unit) = unit.split_at(unit.find(|c: char| !c.is_ascii_digit())?);
+    // The least integer stands for "not a time".
+    let count = Some(count).filter(|&count| count > i64::MIN as f64)? * factor.parse().unwrap_or(1.0);
+    let after_months = |months: f64| {
+        let date = jiff::civil::date(1970, 1, 1).checked_add(jiff::Span::new().try_months(months as i64).ok()?);
+        Some(TimeAxis::time_of(date.ok().filter(|_| is_date)?.into()))
+    };
+    let seconds = match unit {
+        "Y" => after_months(12.0 * count)?,
+        "M" => after_months(count)?,
+        "W" => count * 7.0 * DAY,
+        "D" => count * DAY,
+        "h" => count * 3600.0,
+        "m" => count * 60.0,
+        _ => count / 1e3_f64.powi(["s", "ms", "us", "ns", "ps"].iter().position(|own| *own == unit)? as i32),
+    };
+    (!is_date || TimeAxis::date(seconds).is_some()).then_some(seconds)
 }

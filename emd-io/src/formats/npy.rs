@@ -4,15 +4,13 @@ use std::sync::Arc;
 
 use super::{Format, long_double};
 use crate::{
-    error::Result,
+    error::{Error, Result},
     fill::Fills,
     formats::binary::{self, Bytes, Kind, Sample},
     input::Input,
-    limits,
-    message::setting,
-    names,
+    limits, names,
     options::ReadOptions,
-    recording::{Channel, Recording, TimeAxis},
+    recording::{Channel, Recording, TimeAxis, TimeKind},
     spacing::{self, RowOrder},
     wording::quoted,
 };
@@ -33,7 +31,20 @@ pub(crate) struct Array<'a> {
 }
 
 impl<'a> Array<'a> {
-    pub(crate) fn open(mut bytes: Bytes<'a>) -> Result<Self> {
+    /// An array of real numbers.
+    pub(crate) fn open(bytes: Bytes<'a>) -> Result<Self> {
+        let array = Self::open_with_times(bytes)?;
+        array.time_unit().map_or(Ok(()), |_| Err(no_numbers(&array.descr)))?;
+        Ok(array)
+    }
+
+    /// The unit of `datetime64` or `timedelta64`, such as `ms`, and whether it is the first.
+    pub(crate) fn time_unit(&self) -> Option<(&str, bool)> {
+        Some((self.descr.split_once('[')?.1.strip_suffix(']')?, self.descr.contains("M8")))
+    }
+
+    /// An array of real numbers, or of times as counts of their unit.
+    pub(crate) fn open_with_times(mut bytes: Bytes<'a>) -> Result<Self> {
         let version = bytes.header(8)?[6];
         ensure!((1..=3).contains(&version), Unsupported, "version {version} of the .npy format is unknown");
         let length = bytes.header(if version == 1 { 2 } else { 4 })?;
@@ -86,6 +97,10 @@ impl<'a> Array<'a> {
     }
 }
 
+fn no_numbers(descr: &str) -> Error {
+    error!(Unsupported, "its dtype {} is not a type of real numbers: save it with `.astype(float)`", quoted(descr))
+}
+
 fn sample(descr: &str) -> Result<Sample> {
     let code = descr.trim_start_matches(['<', '>', '|', '=']);
     let (kind, size) = match code.split_at_checked(1).map(|(kind, size)| (kind, size.parse().unwrap_or(0))) {
@@ -95,11 +110,8 @@ fn sample(descr: &str) -> Result<Sample> {
         Some(("c", _)) => {
             bail!(Unsupported, "it holds complex numbers: save the real part, or both parts as channels")
         }
-        _ => bail!(
-            Unsupported,
-            "its dtype {} is not a type of real numbers: save it with `.astype(float)`",
-            quoted(descr)
-        ),
+        Some(("M" | "m", _)) if code[1..].starts_with("8[") && code.ends_with(']') => (Kind::Signed, 8),
+        _ => return Err(no_numbers(descr)),
     };
     Ok(Sample { kind, size, big_endian: descr.starts_with('>') })
 }
@@ -144,24 +156,16 @@ fn read(input: Input, options: &ReadOptions) -> Result<Recording> {
     if rows == channels && rows > 1 {
         recording.warnings.push(say!("the array is square: time is taken to run along its first axis"));
     }
+    recording.clues.takes_time = true;
     let stated = options.rate.map(f64::recip);
     let (time, order) = match clock.and_then(|i| columns[i].take()) {
-        Some(times) => spacing::of_numbers("time", None, times, stated, options, &mut recording)?,
+        Some(times) => spacing::of_vector("time", TimeKind::Numbers, None, times, stated, options, &mut recording)?,
         None => (TimeAxis::from_step(stated, 0.0), RowOrder::Kept),
     };
     let time = Arc::new(time);
     for i in chosen {
         let mut values = columns[i].take().unwrap_or_default();
         order.apply(&mut values);
-        if i == 0
-            && channels > 1
-            && rows > 7
-            && options.time.is_none()
-            && options.columns.is_empty()
-            && values.is_sorted_by(|a, b| a < b)
-        {
-            recording.warnings.push(say!("ch1 only rises; if it holds the times, give ", setting("time", "1")));
-        }
         Fills::new(options, None, true).blank_out(&names[i], &mut values, &mut recording);
         recording.channels.push(Channel::of(names[i].clone(), None, values, &time));
     }

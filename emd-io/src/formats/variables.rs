@@ -12,7 +12,7 @@ use crate::{
     message::{Message, option, setting},
     names::{self, is_time_name, make_unique},
     options::ReadOptions,
-    recording::{Channel, Recording, TimeAxis},
+    recording::{Channel, Recording, TimeAxis, TimeKind},
     spacing::{self, RowOrder},
     units::{self, among, words},
     wording::{count, list, quoted, rounded},
@@ -35,6 +35,8 @@ pub(crate) struct Variable {
 pub(crate) enum Content {
     /// `by_columns` is the order of MATLAB and Fortran, in which the first index runs fastest.
     Numbers { shape: Vec<usize>, by_columns: bool, values: Vec<f64> },
+    /// Seconds since 1970, or since any start.
+    Times { seconds: Vec<f64>, are_dates: bool },
     /// What it is instead, in a few words.
     Other(&'static str),
 }
@@ -44,6 +46,8 @@ struct Vector {
     name: String,
     variable: String,
     values: Vec<f64>,
+    /// It is set if the file stores the values as times.
+    kind: Option<TimeKind>,
 }
 
 /// What a file's variables turned out to be.
@@ -53,6 +57,7 @@ struct Contents {
     scalars: Vec<(String, f64)>,
     others: Vec<(String, &'static str)>,
     warnings: Vec<Message>,
+    unread: Vec<(usize, Message)>,
 }
 
 /// `run.accel.x` as `run.accel.` and `x`.
@@ -64,6 +69,11 @@ impl Contents {
     fn add(&mut self, Variable { name, content }: Variable) -> Result<()> {
         let (shape, by_columns, values) = match content {
             Content::Numbers { shape, by_columns, values } => (shape, by_columns, values),
+            Content::Times { seconds, are_dates } => {
+                let kind = Some(if are_dates { TimeKind::Dates } else { TimeKind::Numbers });
+                self.vectors.push(Vector { variable: name.clone(), name, values: seconds, kind });
+                return Ok(());
+            }
             Content::Other(what) => {
                 self.others.push((name, what));
                 return Ok(());
@@ -72,7 +82,7 @@ impl Contents {
         match shape.into_iter().filter(|&length| length != 1).collect::<Vec<_>>()[..] {
             _ if values.is_empty() => self.others.push((name, "empty")),
             [] => self.scalars.push((name, values[0])),
-            [_] => self.vectors.push(Vector { variable: name.clone(), name, values }),
+            [_] => self.vectors.push(Vector { variable: name.clone(), name, values, kind: None }),
             [first, second] => {
                 // Time runs along the longer axis, and along the first of a square matrix.
                 let (rows, lines) = (first.max(second), first.min(second));
@@ -86,9 +96,14 @@ impl Contents {
                     name: format!("{name}_{}", line + 1),
                     variable: name.clone(),
                     values: values[line * start..].iter().step_by(stride).take(rows).copied().collect(),
+                    kind: None,
                 }));
             }
-            _ => self.others.push((name, "more than two axes")),
+            ref shape => {
+                let words = say!(quoted(&name), " has more than two axes; save a matrix of it");
+                self.unread.push((shape.iter().copied().max().unwrap_or(0), words));
+                self.others.push((name, "more than two axes"));
+            }
         }
         limits::check_channels(self.vectors.len())
     }
@@ -137,14 +152,16 @@ impl Contents {
             return Ok(found);
         }
         let is_clock = |&i: &usize| {
-            let Vector { name, variable, values } = &self.vectors[i];
+            let Vector { name, variable, values, kind } = &self.vectors[i];
             let own = split_path(name).1;
             // Bearing data has signals such as `X118_DE_time`, so the order must say it too.
             let ordered = values.is_sorted() && values.first() != values.last();
             // Times that step back once are still times, and get the error or warning that they get in a table.
             let mostly_ordered = 10 * values.windows(2).filter(|pair| pair[1] <= pair[0]).count() < values.len();
             let timed = ordered && (is_time_name(own) || among(own, "tout tt tvec timer"))
-                || among(own, "t time") && (options.sort || mostly_ordered);
+                || among(own, "t time") && (options.sort || mostly_ordered)
+                || *kind == Some(TimeKind::Dates)
+                || ordered && kind.is_some();
             timed && name == variable && !asked.contains(&i) && options.time.is_none() && self.vectors.len() > 1
         };
         Ok((0..self.vectors.len()).filter(is_clock).collect())
@@ -182,7 +199,25 @@ fn step_of(variable: &str, steps: &[(&str, f64)], said: &mut Recording) -> Optio
     let mut nearest = steps.iter().filter(|(name, _)| kinship(name, variable) == closest);
     let (name, step) = (nearest.clone().next().map(|(name, step)| (quoted(name), *step)))?;
     let rival = nearest.find(|(_, other)| (other / step - 1.0).abs() > 0.01);
+    // Nothing in the names ties this rate to the variable, and another is not tied to anything either.
+    let is_loose =
+        |other: &str| (kinship(other, variable).0, kinship(other, variable).2) == (closest.0, 0) && closest.2 == 0;
+    let passed_over = steps.iter().find(|(other, theirs)| is_loose(other) && (theirs / step - 1.0).abs() > 0.01);
     let (remarks, remark) = match rival {
+        None if let Some((other, theirs)) = passed_over => (
+            &mut said.warnings,
+            say!(
+                format!(
+                    "{name} is taken to give the rate, {} Hz, but {} has ",
+                    rounded(step.recip(), 6),
+                    quoted(other)
+                ),
+                rounded(theirs.recip(), 6),
+                " Hz; ",
+                option("rate"),
+                " sets the rate"
+            ),
+        ),
         Some((other, theirs)) => (
             &mut said.warnings,
             say!(
@@ -257,15 +292,16 @@ pub(super) fn assemble(format: String, variables: Vec<Variable>, options: &ReadO
             recording.notes.push(say!("left out ", count(left.len(), "variable"), ": ", list(left)));
         }
     }
-    chosen.retain(|i| !clocks.contains(i));
+    chosen.retain(|&i| !clocks.contains(&i) && contents.vectors[i].kind != Some(TimeKind::Dates));
     ensure!(!chosen.is_empty(), NoData, "it holds no vector or matrix of real numbers");
 
     let mut axes: HashMap<_, (Arc<TimeAxis>, Arc<RowOrder>)> = HashMap::new();
     let mut placed = Vec::new();
     for &i in &chosen {
-        let Vector { name, variable, values } = &contents.vectors[i];
+        let Vector { name, variable, values, .. } = &contents.vectors[i];
         let fitting = clocks.iter().copied().filter(|&clock| length(clock) == values.len());
-        let clock = fitting.rev().max_by_key(|&clock| kinship(&contents.vectors[clock].name, variable));
+        let nearness = |clock: &usize| kinship(&contents.vectors[*clock].name, variable);
+        let clock = fitting.clone().rev().max_by_key(nearness);
         let step = options.rate.map(f64::recip).or_else(|| step_of(variable, &steps, &mut recording));
         let key = (clock, step.map(f64::to_bits));
         if let Entry::Vacant(entry) = axes.entry(key) {
@@ -273,22 +309,27 @@ pub(super) fn assemble(format: String, variables: Vec<Variable>, options: &ReadO
                 Some(clock) => timed_axis(clock, step, options, &mut recording)?,
                 None => (TimeAxis::from_step(step, 0.0), RowOrder::Kept),
             };
+            let rival = clock.and_then(|clock| {
+                let is_rival = |other: &usize| {
+                    nearness(other).0 == nearness(&clock).0
+                        && nearness(other).2 == nearness(&clock).2
+                        && contents.vectors[*other].values != contents.vectors[clock].values
+                };
+                Some((&contents.vectors[clock].name, &contents.vectors[fitting.clone().find(is_rival)?].name))
+            });
+            recording.warnings.extend(rival.map(|(own, rival)| {
+                let guess = format!("{} is taken for the time of {}", quoted(own), quoted(name));
+                say!("{guess}, which is a guess; ", setting("time", rival), " takes ", quoted(rival))
+            }));
             if clock.is_none() && !clocks.is_empty() {
                 recording.notes.push(say!("no vector of times has the length of ", quoted(name)));
             }
             entry.insert((Arc::new(axis), Arc::new(order)));
         }
-        let leads = options.time.is_none() && clock.is_none() && *name == format!("{variable}_1");
-        if leads && values.len() > 7 && values.is_sorted_by(|a, b| a < b) {
-            recording.warnings.push(say!(
-                quoted(name),
-                " only rises; if it holds the times, give ",
-                setting("time", name)
-            ));
-        }
         placed.push((i, axes[&key].clone()));
     }
     recording.warnings.append(&mut contents.warnings);
+    (recording.clues.takes_time, recording.clues.unread) = (true, std::mem::take(&mut contents.unread));
     for (i, (axis, order)) in placed {
         let Vector { name, values, .. } = &mut contents.vectors[i];
         order.apply(values);
@@ -304,6 +345,8 @@ fn timed_axis(
     options: &ReadOptions,
     said: &mut Recording,
 ) -> Result<(TimeAxis, RowOrder)> {
-    let unit = words(split_path(&clock.name).1).iter().rev().find_map(|word| Some(units::time(word)?.0));
-    spacing::of_numbers(&clock.name, unit, clock.values.clone(), step, options, said)
+    let named = || words(split_path(&clock.name).1).iter().rev().find_map(|word| Some(units::time(word)?.0));
+    let unit = clock.kind.map(|_| "s").or_else(named);
+    let kind = clock.kind.unwrap_or(TimeKind::Numbers);
+    spacing::of_vector(&clock.name, kind, unit, clock.values.clone(), step, options, said)
 }

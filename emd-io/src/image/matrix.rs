@@ -47,7 +47,7 @@ pub(super) fn of_variables(variables: Vec<Variable>, wanted: Option<&str>) -> Re
             let shape = image_shape(&shape).filter(|shape| shape.0 > 1 && shape.1 > 1)?;
             Some((name, Array3::from_shape_vec(shape.set_f(by_columns), values).ok()?))
         }
-        Content::Other(_) => None,
+        Content::Times { .. } | Content::Other(_) => None,
     };
     let mut all: Vec<(String, Array3<f64>)> = variables.into_iter().filter_map(matrix).collect();
     ensure!(!all.is_empty(), NoData, "it holds no matrix of real numbers");

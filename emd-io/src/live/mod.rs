@@ -194,7 +194,7 @@ impl LiveTable {
 
         let counter = even::is_even(&times, axis.kind == TimeKind::Dates).then(|| StepCounter::new(&axis, &times));
         axis.column.iter_mut().for_each(|column| column.1 = labels.clone());
-        let stamps = Stamps { times, stated, line: &|row| self.opening[row].line };
+        let stamps = Stamps { times, stated, rounding: 0.0, line: &|row| self.opening[row].line };
         let order = spacing::settle(&mut axis, stamps, options, said)?;
         ensure!(
             matches!(order, RowOrder::Kept),

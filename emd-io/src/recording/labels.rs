@@ -20,6 +20,15 @@ impl Labels {
         labels
     }
 
+    /// ISO dates for these seconds since 1970, with a time of day only if any has one.
+    pub(crate) fn of_dates(times: &[f64]) -> Self {
+        let (mut labels, are_days) = (Self::default(), times.iter().all(|time| time % crate::DAY == 0.0));
+        for date in times.iter().map(|&time| super::TimeAxis::date(time).unwrap_or_default()) {
+            labels.push(&if are_days { date.date().to_string() } else { date.to_string() });
+        }
+        labels
+    }
+
     /// Adds a label. A line feed in it becomes a space.
     pub fn push(&mut self, label: &str) {
         self.push_line(label.replace('\n', " ").as_bytes());

@@ -8,6 +8,7 @@ mod sample_times;
 use std::sync::Arc;
 
 use crate::{
+    doubts::Clues,
     error::Result,
     message::Message,
     wording::{count, list, quoted},
@@ -26,6 +27,7 @@ pub struct Recording {
     pub(crate) channels: Vec<Channel>,
     pub(crate) notes: Vec<Message>,
     pub(crate) warnings: Vec<Message>,
+    pub(crate) clues: Clues,
 }
 
 impl Recording {
@@ -66,7 +68,8 @@ impl Recording {
     }
 
     pub(crate) fn empty(format: String) -> Self {
-        Self { source: String::new(), format, channels: Vec::new(), notes: Vec::new(), warnings: Vec::new() }
+        let (notes, warnings, clues) = Default::default();
+        Self { source: String::new(), format, channels: Vec::new(), notes, warnings, clues }
     }
 
     /// One line that says how the file was read.
@@ -119,6 +122,8 @@ pub struct Channel {
     pub(crate) values: Vec<f64>,
     pub(crate) missing: usize,
     pub(crate) time: Arc<TimeAxis>,
+    /// Its column in a table, from 1. It is 0 in other files.
+    pub(crate) column: usize,
 }
 
 impl Channel {
@@ -173,6 +178,6 @@ impl Channel {
 
     pub(crate) fn of(name: String, unit: Option<String>, values: Vec<f64>, time: &Arc<TimeAxis>) -> Self {
         let missing = values.iter().filter(|value| value.is_nan()).count();
-        Self { name, unit, values, missing, time: Arc::clone(time) }
+        Self { name, unit, values, missing, time: Arc::clone(time), column: 0 }
     }
 }

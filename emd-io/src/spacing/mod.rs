@@ -24,6 +24,8 @@ pub(crate) struct Stamps<'a> {
     pub(crate) times: Vec<f64>,
     /// The step in seconds that a flag or the file states.
     pub(crate) stated: Option<f64>,
+    /// How far a time may be off, where its spelling shows that.
+    pub(crate) rounding: f64,
     /// The line of a row.
     pub(crate) line: &'a dyn Fn(usize) -> usize,
 }
@@ -57,8 +59,9 @@ fn agreeing_unit(axis: &TimeAxis, step: f64, stated: f64, slack: f64) -> Option<
 }
 
 /// The axis that a vector of times makes, and the order of the rows on it.
-pub(crate) fn of_numbers(
+pub(crate) fn of_vector(
     name: &str,
+    kind: TimeKind,
     unit: Option<&str>,
     times: Vec<f64>,
     stated: Option<f64>,
@@ -69,9 +72,12 @@ pub(crate) fn of_numbers(
         bail!(BadValue, "the time of row {} is {}", row + 1, times[row]);
     }
     let mut axis = TimeAxis::from_step(stated, 0.0);
-    axis.column = Some((name.into(), Labels::of_numbers(&times)));
-    (axis.kind, axis.unit) = (TimeKind::Numbers, unit.map(Into::into));
-    let order = settle(&mut axis, Stamps { times, stated, line: &|row| row + 1 }, options, said)?;
+    axis.column = Some((
+        name.into(),
+        if kind == TimeKind::Dates { Labels::of_dates(&times) } else { Labels::of_numbers(&times) },
+    ));
+    (axis.kind, axis.unit) = (kind, unit.map(Into::into));
+    let order = settle(&mut axis, Stamps { times, stated, rounding: 0.0, line: &|row| row + 1 }, options, said)?;
     Ok((axis, order))
 }
 
@@ -82,7 +88,7 @@ pub(crate) fn settle(
     options: &ReadOptions,
     said: &mut Recording,
 ) -> Result<RowOrder> {
-    let Stamps { mut times, stated, line } = stamps;
+    let Stamps { mut times, stated, rounding, line } = stamps;
     let rows = times.len();
     let order = RowOrder::of(&times, options.sort);
     order.apply(&mut times);
@@ -124,7 +130,8 @@ pub(crate) fn settle(
     let mean = if rows > 1 { tidy_step(&times) } else { 0.0 };
     let dates = axis.kind == TimeKind::Dates;
     let sorted = backwards.is_none() && repeat.is_none();
-    let even = sorted && (rows == 1 || is_even(&times, dates));
+    let is_on_line = |(row, time): (usize, &f64)| (time - start - row as f64 * mean).abs() < rounding;
+    let even = sorted && (rows == 1 || is_even(&times, dates) || times.iter().enumerate().all(is_on_line));
 
     if let Some(stated) = stated.filter(|_| !options.uneven) {
         let counts = axis.kind == TimeKind::None;
@@ -164,6 +171,16 @@ pub(crate) fn settle(
             bail!(Unsorted at line, say!("{repeat}, so the times cannot be used as they are: leave out ", switch("uneven")));
         }
         let repeats = count(times.windows(2).filter(|pair| pair[0] == pair[1]).count(), "repeated stamp");
+        if let Some(step) = set_repeats_apart(&mut times) {
+            let step = axis.duration(step);
+            said.warnings.push(say!(
+                "{repeat} ({repeats}), so those rows share a step of {step}, and the gaps keep their length; ",
+                switch("even"),
+                " closes the gaps"
+            ));
+            axis.spacing = Spacing::Uneven(times);
+            return Ok(order);
+        }
         said.warnings.push(say!(
             "{repeat} ({repeats}), so the rows are taken as evenly spaced; ",
             option("rate"),
@@ -196,6 +213,27 @@ pub(crate) fn settle(
         axis.spacing = Spacing::Even { start: 0.0, step: 1.0 };
     }
     Ok(order)
+}
+
+/// Spreads rows of one time over the usual step, and gives that step, if the times also have a few long gaps.
+/// Taking such rows as even would stretch every period.
+fn set_repeats_apart(times: &mut [f64]) -> Option<f64> {
+    let step = median_rise(times);
+    let rises = || times.windows(2).map(|pair| pair[1] - pair[0]).filter(|&rise| rise > 0.0);
+    let gaps = || rises().filter(|&rise| rise > 4.0 * step);
+    // Packets that arrive in bursts have many long steps, and are even all the same.
+    if 20 * gaps().count() > rises().count() || gaps().sum::<f64>() <= 0.01 * rises().sum::<f64>() {
+        return None;
+    }
+    let mut apart = Vec::with_capacity(times.len());
+    for run in times.chunk_by(|a, b| a == b) {
+        let room = times.get(apart.len() + run.len()).map_or(step, |next| next - run[0]);
+        // A stamp that stands in for the next one leaves room for two steps.
+        let own = if room <= run.len() as f64 * step * (1.0 + SLACK) { room.min(4.0 * step) } else { step };
+        apart.extend((0..run.len()).map(|k| run[0] + own * k as f64 / run.len() as f64));
+    }
+    apart.is_sorted_by(|a, b| a < b).then(|| times.copy_from_slice(&apart))?;
+    Some(step)
 }
 
 fn median_rise(times: &[f64]) -> f64 {

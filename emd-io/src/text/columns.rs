@@ -1,7 +1,7 @@
 //! What each column holds, judged by the first rows.
 
 use crate::{
-    names::make_unique,
+    names::{self, make_unique},
     options::{Decimal, ReadOptions},
     text::{
         cells::{
@@ -25,7 +25,7 @@ pub(crate) enum Kind {
     Numbers,
     Stamps,
     Text,
-    /// Keys and values beside the first rows.
+    /// Keys and values beside the first rows, or a small table beside the data.
     Notes,
 }
 
@@ -45,9 +45,7 @@ pub(crate) struct Column {
 impl Column {
     /// Whether this program wrote the column, so that it is a signal whatever it looks like.
     pub(crate) fn is_ours(&self) -> bool {
-        let is_part =
-            |part: &str| part == "residue" || part.strip_prefix("imf").is_some_and(|n| n.parse::<u32>().is_ok());
-        self.name.split('.').skip(1).any(is_part)
+        names::is_ours(&self.name)
     }
 }
 
@@ -62,6 +60,7 @@ pub(crate) fn describe(layout: &Layout, header: &Header, options: &ReadOptions) 
     let widest = widths.last().copied().unwrap_or(0).max(usual);
     let mut kinds: Vec<Kind> = (0..widest).map(|j| kind(&rows, j)).collect();
     mark_notes(&rows, &mut kinds, &layout.core, header);
+    mark_side_tables(&rows, &mut kinds, &layout.core, header);
     let last_note = kinds.iter().rposition(|&kind| kind == Kind::Notes);
     kinds.truncate(usual.max(last_note.map_or(0, |last| last + 1)));
 
@@ -169,5 +168,21 @@ fn mark_notes(rows: &[&Record], kinds: &mut [Kind], core: &[usize], header: &Hea
         if after_key {
             *kind = Kind::Notes;
         }
+    }
+}
+
+/// Marks the sparse columns to the right of the data, if they have no name in its header, or stand apart and hold labels.
+fn mark_side_tables(rows: &[&Record], kinds: &mut [Kind], core: &[usize], header: &Header) {
+    let is_named = |j: usize| header.names.get(j).is_some_and(|name| !name.is_empty());
+    let is_titled = core.iter().any(|&j| is_named(j));
+    let mut is_apart = false;
+    for (j, kind) in kinds.iter_mut().enumerate().skip(core.last().map_or(0, |last| last + 1)) {
+        let filled = rows.iter().filter(|row| !row.cell(j).is_empty()).count();
+        let has_labels = rows.iter().any(|row| row.class(j) == Class::Text);
+        let is_beside = if is_named(j) { is_apart && has_labels } else { is_apart || is_titled && has_labels };
+        if *kind == Kind::Numbers && is_beside || *kind == Kind::Text && is_apart && 2 * filled < rows.len() {
+            *kind = Kind::Notes;
+        }
+        is_apart |= filled == 0 && !is_named(j);
     }
 }

@@ -8,10 +8,11 @@ use super::{
     plan::{Plan, Purpose},
 };
 use crate::{
+    doubts,
     error::Result,
     input::Input,
     limits,
-    message::{option, switch},
+    message::{Message, option, setting, switch},
     options::{DateOrder, Missing, ReadOptions},
     recording::{Channel, Labels, Recording},
     spacing::{self, RowOrder, Stamps},
@@ -28,6 +29,7 @@ pub(crate) struct TextTable {
     pub(crate) columns: Vec<Vec<f64>>,
     /// Each row that is not where the one before leads one to expect, with its line.
     jumps: Vec<(usize, usize)>,
+    unread: Vec<(usize, Message)>,
 }
 
 impl TextTable {
@@ -61,7 +63,7 @@ impl TextTable {
             (count, next_line) = (count + 1, row.line + stride);
         }
         ensure!(count > 0, NoData, "it holds no rows of data");
-        let (leftovers, legacy) = (rows.leftovers(), rows.is_legacy());
+        let (leftovers, legacy, unread) = (rows.leftovers(), rows.is_legacy(), rows.unread());
         let said = rows.remarks();
         let mut plan = rows.plan;
         plan.notes.extend(said.notes);
@@ -87,13 +89,40 @@ impl TextTable {
                 ));
             }
         }
-        Ok(Self { plan, labels, times, columns, jumps })
+        Ok(Self { plan, labels, times, columns, jumps, unread })
     }
 
     /// The line of the file that holds a row.
     pub(crate) fn line(&self, row: usize) -> usize {
         let (first, line) = self.jumps[self.jumps.partition_point(|jump| jump.0 <= row) - 1];
         if self.plan.fold.is_some() { line } else { line + (row - first) }
+    }
+
+    /// Warnings of a first or a last row that seems to belong to the header or to a summary.
+    fn stray_rows(&self, columns: &[Vec<f64>]) -> Vec<Message> {
+        let rows = columns.iter().map(Vec::len).max().unwrap_or(0);
+        let lacks_only = |row: usize| {
+            let is_alone = |values: &Vec<f64>| values.iter().filter(|value| value.is_nan()).count() == 1;
+            columns.iter().any(|values| values.get(row).is_some_and(|value| value.is_nan()) && is_alone(values))
+        };
+        let (first_lacks, last_lacks) = (lacks_only(0), lacks_only(rows.saturating_sub(1)));
+        let judged =
+            || self.plan.signals.iter().zip(columns).filter(|(signal, _)| !signal.ours && self.plan.fold.is_none());
+        let first = judged().find(|(_, values)| doubts::is_stray(values.iter().copied(), first_lacks));
+        let last = judged().find(|(_, values)| doubts::is_stray(values.iter().rev().copied(), last_lacks));
+        let told = |name: &str, place: &str, value: f64, way_out| {
+            say!(quoted(name), " {place} with {value}, far from its other values; if that is no sample, give ", way_out)
+        };
+        let first = first.map(|(signal, values)| {
+            let way_out = match self.plan.heading {
+                Some(_) => setting("header_lines", self.plan.records_above + 1),
+                None => setting("skip_lines", self.line(0)),
+            };
+            told(&signal.name, "starts", values[0], way_out)
+        });
+        let last =
+            last.map(|(signal, values)| told(&signal.name, "ends", values[rows - 1], setting("max_rows", rows - 1)));
+        first.into_iter().chain(last).collect()
     }
 
     pub(crate) fn into_recording(mut self, options: &ReadOptions) -> Result<Recording> {
@@ -110,6 +139,10 @@ impl TextTable {
             }
         }
 
+        recording.warnings.extend(self.stray_rows(&columns));
+        recording.clues.unread = std::mem::take(&mut self.unread);
+        (recording.clues.is_table, recording.clues.takes_time) = (true, true);
+
         let (mut time, stated) = self.plan.axis(options);
         ensure!(
             !options.sort || time.column.is_some(),
@@ -120,7 +153,8 @@ impl TextTable {
         if let Some((_, labels)) = &mut time.column {
             *labels = std::mem::take(&mut self.labels);
             let times = std::mem::take(&mut self.times);
-            let stamps = Stamps { times, stated, line: &|row| self.line(row) };
+            let rounding = self.plan.timing.as_ref().map_or(0.0, |timing| timing.rounding);
+            let stamps = Stamps { times, stated, rounding, line: &|row| self.line(row) };
             order = spacing::settle(&mut time, stamps, options, &mut recording)?;
         }
         let time = Arc::new(time);
@@ -129,7 +163,8 @@ impl TextTable {
                 continue;
             }
             order.apply(&mut values);
-            recording.channels.push(Channel::of(signal.name, signal.unit, values, &time));
+            let channel = Channel::of(signal.name, signal.unit, values, &time);
+            recording.channels.push(Channel { column: signal.column + 1, ..channel });
         }
         Ok(recording)
     }

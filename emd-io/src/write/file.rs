@@ -21,20 +21,31 @@ struct Registry {
     drafts: Vec<PathBuf>,
 }
 
+static REGISTRY: Mutex<Registry> = Mutex::new(Registry { targets: Vec::new(), drafts: Vec::new() });
+
 fn registry() -> MutexGuard<'static, Registry> {
-    static REGISTRY: Mutex<Registry> = Mutex::new(Registry { targets: Vec::new(), drafts: Vec::new() });
     REGISTRY.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn discard(registry: MutexGuard<'static, Registry>) -> impl Sized {
+    for draft in &registry.drafts {
+        let _ = fs::remove_file(draft);
+    }
+    registry
 }
 
 /// Removes every unfinished file, for a process that is about to stop.
 /// None can be started or finished while the guard lives.
 #[must_use]
 pub fn discard_unfinished() -> impl Sized {
-    let registry = registry();
-    for draft in &registry.drafts {
-        let _ = fs::remove_file(draft);
-    }
-    registry
+    discard(registry())
+}
+
+/// The same, for a thread that may itself be in the middle of starting a file, and so cannot wait.
+#[doc(hidden)]
+#[must_use]
+pub fn try_discard_unfinished() -> impl Sized {
+    REGISTRY.try_lock().ok().map(discard)
 }
 
 /// A place for output, unbuffered. A regular file is written beside its target and takes the

@@ -19,7 +19,7 @@ use crate::{
 };
 
 pub use crate::column::Column;
-pub use file::{OutputFile, discard_unfinished};
+pub use file::{OutputFile, discard_unfinished, try_discard_unfinished};
 #[doc(hidden)]
 pub use reserved::Reserved;
 

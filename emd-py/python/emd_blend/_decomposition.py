@@ -312,7 +312,7 @@ class Decomposition(Tabular):
         Parameters
         ----------
         window, hop : in samples. Windows are cut from the IMFs of the whole record, by default side by side.
-        only : the features to measure, by default all
+        only : the features to measure, by default all. Sample entropy takes most of the time of a long record.
         signal : also measure the signal itself, in a row whose `imf` is "signal"
         per : as for `instantaneous`
         threads, progress : as in `emd`

@@ -9,6 +9,7 @@ use calamine::{Data, DataRef, Ods, Reader, SheetType, SheetVisible, Sheets, Xls,
 use self::sheet::Sheet;
 use super::Format;
 use crate::{
+    doubts::FEW_ROWS,
     error::{Error, ErrorKind, Result},
     input::Input,
     limits,
@@ -38,6 +39,10 @@ const MIN_ROWS: usize = 3;
 
 /// The most empty cells that are looked at for formulas. A sheet may have styles on millions.
 const MAX_BLANKS: usize = 100_000;
+
+/// So many sheets that are not read, and so many cells of each, are looked at for a table.
+const GLANCED_SHEETS: usize = 32;
+const GLANCED_CELLS: usize = 20_000;
 
 type Workbook<'a> = Sheets<Cursor<&'a [u8]>>;
 
@@ -73,7 +78,7 @@ pub(super) fn read(bytes: &[u8], kind: Kind, options: &ReadOptions) -> Result<Re
     let (name, mut recording) = match &options.sheet {
         Some(key) => {
             let name = &names[find(key, &names)?];
-            (name.clone(), table(&cells(&mut book, name)?, name, options)?)
+            (name.clone(), table(&cells(&mut book, name, usize::MAX)?, name, options)?)
         }
         None => first_with_data(&mut book, options)?,
     };
@@ -86,8 +91,27 @@ pub(super) fn read(bytes: &[u8], kind: Kind, options: &ReadOptions) -> Result<Re
             option("sheet"),
             " chooses another: {others}"
         ));
+        notice_rivals(&mut book, &name, &mut recording);
     }
     Ok(recording)
+}
+
+/// Warns if another visible sheet holds a table too, since the choice of a sheet was then a guess.
+fn notice_rivals(book: &mut Workbook, chosen: &str, recording: &mut Recording) {
+    let mut others = book.sheets_metadata().to_vec();
+    others.retain(|sheet| {
+        sheet.typ == SheetType::WorkSheet && sheet.visible == SheetVisible::Visible && sheet.name != chosen
+    });
+    let table_in = |calamine::Sheet { name, .. }| {
+        let rows = cells(book, &name, GLANCED_CELLS).ok().filter(Sheet::has_series)?.longest_series();
+        (rows >= recording.rows().min(FEW_ROWS)).then_some((rows, name))
+    };
+    let rivals: Vec<(usize, String)> = others.into_iter().take(GLANCED_SHEETS).filter_map(table_in).collect();
+    if let Some((rows, name)) = rivals.into_iter().rev().max_by_key(|(rows, _)| *rows) {
+        let size = if rows > 2 * recording.rows() { "a larger table" } else { "a table too" };
+        let found = format!("sheet {} is read, but {} holds {size}", quoted(chosen), quoted(&name));
+        recording.warnings.push(say!("{found}; ", setting("sheet", &name), " reads that one"));
+    }
 }
 
 /// A name goes before a number, since sheets are often named for years or days.
@@ -114,7 +138,7 @@ fn first_with_data(book: &mut Workbook, options: &ReadOptions) -> Result<(String
         {
             break;
         }
-        let sheet = cells(book, &name)?;
+        let sheet = cells(book, &name, usize::MAX)?;
         if sheet.is_empty() && sheet.unsolved == 0 {
             continue;
         }
@@ -129,7 +153,8 @@ fn first_with_data(book: &mut Workbook, options: &ReadOptions) -> Result<(String
     fallback.unwrap_or_else(|| bail!(NoData, "no sheet holds data"))
 }
 
-fn cells(book: &mut Workbook, name: &str) -> Result<Sheet> {
+/// The cells of a sheet, or only the first so many.
+fn cells(book: &mut Workbook, name: &str, most: usize) -> Result<Sheet> {
     let mut sheet = Sheet::default();
     let mut add = |row: usize, column: usize, value: Data| {
         limits::check_growth(sheet.cell_count(), || 6)?;
@@ -140,13 +165,20 @@ fn cells(book: &mut Workbook, name: &str) -> Result<Sheet> {
         // Cell by cell, as one stray cell far out would make a full grid huge.
         if let Sheets::Xlsx(book) = book {
             let mut reader = book.worksheet_cells_reader(name).map_err(unreadable)?;
-            while let Some(cell) = reader.next_cell().map_err(unreadable)? {
+            for _ in 0..most {
+                let Some(cell) = reader.next_cell().map_err(unreadable)? else { break };
+                if let DataRef::SharedString(text) = cell.get_value() {
+                    sheet::check_length(text)?;
+                }
                 let (row, column) = cell.get_position();
                 blank
                     .extend((*cell.get_value() == DataRef::Empty && blank.len() < MAX_BLANKS).then_some((row, column)));
                 add(row as usize, column as usize, DataRef::into(cell.get_value().clone()))?;
             }
             drop(reader);
+            if most < usize::MAX {
+                return Ok(Vec::new());
+            }
             if !blank.is_empty() {
                 let mut reader = book.worksheet_cells_reader(name).map_err(unreadable)?;
                 while let Ok(Some(cell)) = reader.next_formula() {
@@ -157,7 +189,7 @@ fn cells(book: &mut Workbook, name: &str) -> Result<Sheet> {
         }
         let range = book.worksheet_range(name).map_err(unreadable)?;
         let (top, left) = range.start().unwrap_or_default();
-        let mut used = range.used_cells();
+        let mut used = range.used_cells().take(most);
         used.try_for_each(|(row, column, value)| add(top as usize + row, left as usize + column, value.clone()))?;
         Ok(match book {
             Sheets::Xls(book) => book.merge_cells_by_sheet_name(name).unwrap_or_default(),

@@ -113,6 +113,18 @@ fn duration(seconds: f64, fraction: bool) -> String {
     if fraction { format!("{whole}.{:03}", milli % 1000) } else { whole }
 }
 
+/// Refuses a text that no field may hold, before it is copied. Excel itself allows 32,767 characters.
+pub(super) fn check_length(text: &str) -> Result<()> {
+    ensure!(
+        text.len() <= 2 * limits::FIELD,
+        TooLarge,
+        "a cell has {} bytes of text, past the limit of {}",
+        text.len(),
+        limits::FIELD
+    );
+    Ok(())
+}
+
 impl Sheet {
     pub(super) fn add(&mut self, row: usize, column: usize, value: Data) -> Result<()> {
         let Some(cell) = Cell::of(value) else { return Ok(()) };
@@ -157,18 +169,29 @@ impl Sheet {
         self.cells.is_empty()
     }
 
-    /// Whether numbers run down a column or along a row, as no more than a few on a cover do.
-    pub(super) fn has_series(&self) -> bool {
-        let numbers = || self.cells.iter().take(100_000).filter(|(.., cell)| cell.is_number());
+    fn numbers(&self) -> impl Iterator<Item = &(u32, u32, Cell)> {
+        self.cells.iter().take(100_000).filter(|(.., cell)| cell.is_number())
+    }
+
+    /// The most numbers that one column holds, and the most that one row holds.
+    fn most_numbers(&self) -> [usize; 2] {
         let (mut down, mut along) = (HashMap::new(), HashMap::new());
-        for &(row, column, _) in numbers() {
+        for &(row, column, _) in self.numbers() {
             *down.entry(column).or_insert(0) += 1;
             *along.entry(row).or_insert(0) += 1;
         }
-        let most = |counts: HashMap<u32, usize>| counts.into_values().max().unwrap_or(0);
-        let down = most(down);
+        [down, along].map(|counts: HashMap<u32, usize>| counts.into_values().max().unwrap_or(0))
+    }
+
+    pub(super) fn longest_series(&self) -> usize {
+        self.most_numbers().into_iter().max().unwrap_or(0)
+    }
+
+    /// Whether numbers run down a column or along a row, as no more than a few on a cover do.
+    pub(super) fn has_series(&self) -> bool {
+        let [down, along] = self.most_numbers();
         // A list of settings has a word for each number.
-        down >= 16 || most(along) >= 8 || down >= 3 && 2 * numbers().count() > self.cells.len()
+        down >= 16 || along >= 8 || down >= 3 && 2 * self.numbers().count() > self.cells.len()
     }
 
     /// The decimal mark of the numbers that were typed as text, unless they leave it open.

@@ -35,6 +35,8 @@ pub(crate) struct Written {
     numbers: [Digits; 3],
     /// The order, where the spelling shows it.
     order: Option<DateOrder>,
+    /// Whether a name has shown the month to be the second number.
+    named: bool,
 }
 
 /// A year that a bare number is believed to be.
@@ -45,7 +47,7 @@ fn usual(year: u32) -> Option<i16> {
 impl Written {
     fn known(year: Digits, month: u32, day: u32) -> Self {
         let [month, day] = [month, day].map(|value| Digits { value, count: 2 });
-        Self { numbers: [year, month, day], order: Some(DateOrder::Ymd) }
+        Self { numbers: [year, month, day], order: Some(DateOrder::Ymd), named: false }
     }
 
     fn of(date: Date) -> Self {
@@ -113,9 +115,13 @@ impl Written {
             (None, [7, 0, 0]) if with_clock => Self::ordinal(a.value / 1000, a.value % 1000)?,
             (Some(month), [2 | 4, 0, 0]) => Self::known(a, month, 1),
             (Some(month), [4, 1 | 2, 0]) => Self::known(a, month, b.value),
+            // `06APR98` or `98APR06`.
+            (Some(month), [2, 2, 0]) if pieces[0].starts_with(|c: char| c.is_ascii_digit()) => {
+                Self { numbers: [a, Digits { value: month, count: 2 }, b], order: None, named: true }
+            }
             (Some(month), [1 | 2, 2 | 4, 0]) => Self::known(b, month, a.value),
             (None, [4, 1 | 2, 1 | 2]) => Self::known(a, b.value, c.value),
-            (None, [1 | 2, 1 | 2, 2 | 4]) => Self { numbers, order: None },
+            (None, [1 | 2, 1 | 2, 2 | 4]) => Self { numbers, order: None, named: false },
             (None, [4, 1 | 2, 0]) if joined => monthly(a, b),
             (None, [1 | 2, 4, 0]) if joined => monthly(b, a),
             (None, [8, 0, 0]) if with_clock => Self::packed(a)?,
@@ -133,14 +139,18 @@ impl Written {
         self.order.is_none()
     }
 
+    pub(crate) fn has_month_name(&self) -> bool {
+        self.named
+    }
+
     /// The date, if it exists in this order. A year of two digits is put within 50 years of
     /// `near`, or else from 1941 to 2040.
     pub(crate) fn civil(&self, order: DateOrder, near: Option<i16>) -> Option<Date> {
         let [a, b, c] = self.numbers;
         let (year, month, day) = match self.order.unwrap_or(order) {
             DateOrder::Ymd => (a, b, c),
-            DateOrder::Dmy => (c, b, a),
-            DateOrder::Mdy => (c, a, b),
+            DateOrder::Mdy if !self.named => (c, a, b),
+            DateOrder::Dmy | DateOrder::Mdy => (c, b, a),
         };
         let written = i16::try_from(year.value).ok()?;
         let earliest = near.unwrap_or(1991) - 50;

@@ -36,6 +36,12 @@ const LANGUAGES: &[&str] = &[
 /// Names that must match whole.
 const SIGNS: [&str; 3] =
     ["j f m a m j j a s o n d", "e f m a m j j a s o n d", "i ii iii iv v vi vii viii ix x xi xii"];
+/// Means of two or three months, as climate indices have them. Each is dated by the month in its middle, or else its last.
+const RUNNING_MEANS: [&str; 3] = [
+    "decjan janfeb febmar marapr aprmay mayjun junjul julaug augsep sepoct octnov novdec",
+    "dj jf fm ma am mj jj ja as so on nd",
+    "djf jfm fma mam amj mjj jja jas aso son ond ndj",
+];
 /// What stands beside the number of a month.
 const BESIDE_NUMBER: [&str; 10] = ["", "m", "mo", "mon", "month", "mes", "monat", "tháng", "月", "월"];
 
@@ -65,6 +71,9 @@ pub(crate) fn meanings(name: &str) -> u16 {
     let lower = name.trim().to_lowercase();
     let mut months = 0;
     let beside: String = lower.chars().filter(|c| c.is_alphabetic()).collect();
+    if let Some(month) = RUNNING_MEANS.iter().find_map(|list| list.split(' ').position(|mean| mean == beside)) {
+        return 1 << month;
+    }
     let number = lower.trim_matches(|c: char| !c.is_ascii_digit()).parse::<u16>();
     if let Some(number) = number.ok().filter(|number| (1..=12).contains(number) && BESIDE_NUMBER.contains(&&*beside)) {
         months |= 1 << (number - 1);

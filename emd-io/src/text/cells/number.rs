@@ -3,7 +3,7 @@
 use super::scale;
 use crate::{
     error::{Error, ErrorKind, Place, Result},
-    message::{Remarks, option, setting},
+    message::{Message, Remarks, option, setting},
     options::Decimal,
     units::among,
     wording::quoted,
@@ -213,14 +213,16 @@ pub(crate) enum Fault {
     NoTime,
 }
 
+pub(crate) fn fill_advice(cell: &str) -> Message {
+    say!("; if it marks a missing sample, give ", setting("fill_value", cell))
+}
+
 impl Fault {
     /// The error for a cell of a signal, where a word may stand for a missing sample.
     pub(crate) fn in_signal(self, place: Place, cell: &str) -> Error {
         let error = self.error(place, cell);
         match self {
-            Self::NoNumber | Self::Infinite => {
-                error.advise(say!("; if it marks a missing sample, give ", setting("fill_value", cell)))
-            }
+            Self::NoNumber | Self::Infinite => error.advise(fill_advice(cell)),
             _ => error,
         }
     }

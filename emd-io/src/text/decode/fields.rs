@@ -84,6 +84,15 @@ impl Delimiter {
         if byte == b' ' { Self::Spaces } else { Self::Byte(byte) }
     }
 
+    /// A line in quotes, as its user sees it. The cells of a sheet come here between tabs and in quotes of their own.
+    pub(crate) fn quote(self, line: &str) -> String {
+        if self != Self::TAB {
+            return crate::wording::quoted(line);
+        }
+        let cells: Vec<_> = self.split(line).take(64).collect();
+        crate::wording::quoted(cells.join(" | ").trim_end_matches([' ', '|']))
+    }
+
     pub(crate) fn describe(self) -> String {
         match self {
             Self::COMMA => "commas".into(),

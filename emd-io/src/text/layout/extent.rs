@@ -13,7 +13,7 @@ use crate::{
         layout::grid::{self, Class, Record},
     },
     units::among,
-    wording::{count, quoted},
+    wording::count,
 };
 
 /// The table in the first lines of a file.
@@ -51,7 +51,7 @@ impl Layout {
                         ", such as line ",
                         lines[last.index].number,
                         ": ",
-                        quoted(&lines[last.index].text),
+                        delimiter.quote(&lines[last.index].text),
                         " (see ",
                         option("delimiter"),
                         " and ",

@@ -3,6 +3,8 @@
 mod signals;
 mod time;
 
+use std::{borrow::Cow, collections::BTreeSet};
+
 use crate::{
     error::{Error, Place, Result},
     fill::Fills,
@@ -18,13 +20,13 @@ use crate::{
         layout::grid::Record,
         shape::{
             months::{self, Months},
-            wrapped,
+            spread::Spread,
         },
         survey::Survey,
         time::{
             calendar,
             parts::Parts,
-            search::Search,
+            search::{Claim, Search},
             timing::{Reader, Timing},
         },
     },
@@ -56,12 +58,15 @@ pub(crate) struct Signal {
 pub(crate) enum Fold {
     Wrapped,
     Months(Months),
+    Spread(Spread),
 }
 
 pub(crate) struct Plan {
     pub(crate) delimiter: Delimiter,
     /// The sampled line at which the data starts.
     pub(crate) first: usize,
+    /// The lines above that one which are neither blank nor comments.
+    pub(crate) records_above: usize,
     /// The fields that a row must have, and those that it may have.
     pub(crate) widths: (usize, usize),
     pub(crate) names: Vec<String>,
@@ -96,6 +101,7 @@ impl Plan {
         let mut plan = Self {
             delimiter,
             first,
+            records_above: layout.start,
             widths: (layout.width(), columns.len()),
             names: columns.iter().map(|column| column.name.clone()).collect(),
             heading: header.line.as_ref().map(|line| line.text.clone()),
@@ -122,26 +128,30 @@ impl Plan {
 
         plan.warnings.extend(plan.metadata.step().err().filter(|_| options.rate.is_none()));
 
+        let parts = Parts::find(columns, rows.first().map_or(&[], |row| &row.cells));
+        let search = Search { columns, rows: &rows, parts: &parts, options };
         if purpose == Purpose::Signals {
             let months = Months::find(columns, options);
             plan.yearly = months.is_ok();
+            let is_dated = || search.candidates(&[]).iter().flatten().any(|(claim, _)| *claim >= Claim::Parts);
             match months {
                 Ok(months) if Months::are_wanted(options) => return plan.folded(Fold::Months(months), survey, options),
-                _ if is_wrapped || options.shape == Shape::Wrapped => {
+                _ if is_wrapped
+                    || options.shape == Shape::Wrapped && options.time_column().is_none() && !is_dated() =>
+                {
                     return plan.folded(Fold::Wrapped, survey, options);
                 }
-                Err(doubt) if options.shape == Shape::Auto && options.columns.is_empty() => {
-                    plan.warnings
-                        .extend(doubt.or_else(|| wrapped::is_possible(survey).then(|| wrapped::suspicion(survey))?));
-                }
+                Err(doubt) if options.shape == Shape::Auto && options.columns.is_empty() => plan.warnings.extend(doubt),
                 _ => {}
             }
         }
 
-        let parts = Parts::find(columns, rows.first().map_or(&[], |row| &row.cells));
-        let search = Search { columns, rows: &rows, parts: &parts, options };
         let others = plan.choose_time(&search, purpose)?;
         plan.choose_signals(columns, &others, options)?;
+        plan.notice_mixed_records(&search);
+        if let Some(spread) = plan.spread(&search)? {
+            return plan.folded(Fold::Spread(spread), survey, options);
+        }
         ensure!(!plan.signals.is_empty() || purpose == Purpose::Points(1), NoData, no_signal());
 
         let read = plan.signals.iter().map(|signal| signal.column).chain(plan.time_columns());
@@ -153,19 +163,80 @@ impl Plan {
         Ok(plan)
     }
 
+    /// How the signals are one that fills the time from each row to the next, if that is asked for or evident.
+    fn spread(&mut self, search: &Search) -> Result<Option<Spread>> {
+        let Search { columns, rows, options, .. } = search;
+        let is_asked = options.shape == Shape::Wrapped;
+        let is_open = options.shape == Shape::Auto && options.columns.is_empty() && options.rate.is_none();
+        let is_possible =
+            |timing: &&Timing| is_asked || is_open && timing.kind == TimeKind::Dates && self.signals.len() > 4;
+        let Some(mut timing) = self.timing.as_ref().filter(is_possible).cloned() else { return Ok(None) };
+        let (mut labels, mut label, mut times) = (Labels::default(), String::new(), Vec::new());
+        for row in *rows {
+            if let Ok(time) = timing.read(&row.cells.iter().map(Cow::from).collect::<Vec<_>>(), &mut label) {
+                labels.push(&label);
+                times.push(time);
+            }
+        }
+        if let Reader::Stamp(calendar) = &mut timing.reader {
+            match calendar.settle(&labels, &mut times) {
+                Err(_) if !is_asked => return Ok(None),
+                settled => settled?,
+            };
+        }
+        let own = self.signals.iter().filter(|signal| !signal.untried).map(|signal| signal.column).collect();
+        let spread = Spread::new(own, &times).filter(|spread| is_asked || spread.is_evident(columns));
+        ensure!(
+            spread.is_some() || !is_asked,
+            InvalidOption,
+            say!(
+                setting("shape", "wrapped"),
+                " needs a time of its own for each line, or else ",
+                setting("time", "none")
+            )
+        );
+        if spread.is_some() {
+            self.timing = Some(timing);
+        }
+        Ok(spread)
+    }
+
+    /// Warns if the first column has a few labels that keep changing, as in a log of several kinds of record.
+    fn notice_mixed_records(&mut self, Search { columns, rows, .. }: &Search) {
+        if columns.first().is_none_or(|column| column.kind != Kind::Text) || self.timing.is_some() {
+            return;
+        }
+        let kinds: BTreeSet<&str> = rows.iter().map(|row| row.cell(0)).collect();
+        let singles = rows.chunk_by(|a, b| a.cell(0) == b.cell(0)).filter(|run| run.len() == 1).count();
+        if (2..=4).contains(&kinds.len()) && singles >= 4 {
+            self.warnings.push(say!(
+                "the rows seem to be records of several kinds (",
+                list(kinds.into_iter().map(quoted)),
+                "), but are read as one table; if they are, put each kind in a file of its own"
+            ));
+        }
+    }
+
     /// The plan for one signal that has several samples on each line.
     fn folded(mut self, fold: Fold, Survey { columns, decimal, .. }: &Survey, options: &ReadOptions) -> Result<Self> {
         let (name, first) = match &fold {
             Fold::Wrapped => {
-                ensure!(
-                    options.time_column().is_none(),
-                    InvalidOption,
-                    say!(option("time"), ": a wrapped signal has no time column")
-                );
                 self.format = vec!["one signal wrapped over lines".into()];
                 self.names.fill(String::new());
                 self.notice_bare_step(options);
                 ("ch1", 0)
+            }
+            Fold::Spread(spread) => {
+                self.format.push("one signal wrapped over lines".into());
+                self.notes.push(say!(
+                    "the ",
+                    spread.columns.len(),
+                    " numbers of a row are read as one signal from that row's time on; ",
+                    setting("shape", "columns"),
+                    " reads each column as a channel"
+                ));
+                self.signals.clear();
+                ("ch1", spread.columns[0])
             }
             Fold::Months(months) => {
                 self.format.push("a row a year and a column a month".into());
@@ -188,7 +259,9 @@ impl Plan {
                 (months::NAME, months.columns[0])
             }
         };
-        names::choose(&options.columns, &[name.into()], &[])?;
+        if !matches!(fold, Fold::Spread(_)) {
+            names::choose(&options.columns, &[name.into()], &[])?;
+        }
         let unit = columns.get(first).and_then(|column| column.unit.clone());
         let style = Style {
             decimal: options.decimal.or(Some(*decimal)),

@@ -12,8 +12,10 @@ use crate::{
             counter::{is_countdown, is_counter},
             parts,
             search::{Claim, Search},
+            timing::Timing,
         },
     },
+    units,
     wording::quoted,
 };
 
@@ -55,6 +57,7 @@ impl Plan {
                         " makes it a signal"
                     ));
                 }
+                self.notice_rival(search, &candidates);
                 candidates
             }
         };
@@ -90,6 +93,27 @@ impl Plan {
             self.notice_unread_time(search);
         }
         Ok(others)
+    }
+
+    /// Warns if two columns have an equal claim to be the time, and run at different speeds.
+    fn notice_rival(&mut self, search: &Search, candidates: &[(Claim, Timing)]) {
+        let [(Claim::Stated, chosen), (Claim::Stated, rival), ..] = candidates else { return };
+        let span = |timing: &Timing| {
+            let times = search.times(&mut timing.clone());
+            let is_clock = times.len() > 2 && times.is_sorted_by(|a, b| a < b) && timing.column.is_some();
+            Some((times.last()? - times.first()?) * units::time(timing.unit.as_deref()?).filter(|_| is_clock)?.1)
+        };
+        let is_twin = rival.name.starts_with(&chosen.name);
+        if span(chosen).zip(span(rival)).is_some_and(|(own, theirs)| (theirs / own - 1.0).abs() > 0.05) && !is_twin {
+            self.warnings.push(say!(
+                quoted(&chosen.name),
+                " is taken for the time, but ",
+                quoted(&rival.name),
+                " disagrees with it; ",
+                setting("time", rival.columns()[0] + 1),
+                " takes that one"
+            ));
+        }
     }
 
     /// Warns of a column that is named as the time but cannot be read, as it may hide gaps or a reversed order.

@@ -10,6 +10,7 @@ use std::{borrow::Cow, collections::VecDeque};
 
 use self::unfold::Unfolder;
 use crate::{
+    doubts,
     error::{Error, Result},
     limits,
     message::{Message, Remarks, option, setting},
@@ -31,6 +32,10 @@ use crate::{
 /// First words of lines that sum a table up or close it.
 const FOOTERS: &str = "total totals subtotal grand sum summe gesamt mean average avg median min minimum \
     max maximum std stdev stddev sd rms count end eof done stop stopped finished source note notes";
+
+fn is_footer_word(cell: &str) -> bool {
+    words(cell).first().is_none_or(|word| among(word, FOOTERS))
+}
 
 /// What a line below the header turned out to be.
 enum Outcome {
@@ -54,6 +59,10 @@ pub(crate) struct Rows {
     in_place: Option<InPlace>,
     /// The first line that may be a footer, and the error if it is not.
     footer: Option<(Line, Error)>,
+    /// The lines from that one on.
+    footer_lines: usize,
+    /// The word that starts the first row, and every row of the same kind.
+    tag: Option<String>,
     /// Lines of bare delimiters, which are missing samples if data follows them.
     empty: usize,
     /// Blank lines since the last row, and the first and the number of all between rows.
@@ -68,6 +77,12 @@ pub(crate) struct Rows {
 impl Rows {
     pub(crate) fn new(plan: Plan, mut sample: Vec<Line>, lines: Lines, options: &ReadOptions) -> Self {
         let values = vec![f64::NAN; plan.signals.len()];
+        let first_cell = |line: &Line| plan.delimiter.split(&line.text).next().map(String::from);
+        let mut firsts = sample[plan.first..].iter().take(2).map(first_cell);
+        let tag = firsts
+            .next()
+            .flatten()
+            .filter(|cell| cell.starts_with(char::is_alphabetic) && firsts.next().flatten().as_ref() == Some(cell));
         Self {
             ahead: sample.split_off(plan.first).into(),
             in_place: InPlace::new(&plan),
@@ -78,6 +93,8 @@ impl Rows {
             line: Line::EMPTY,
             label: String::new(),
             footer: None,
+            footer_lines: 0,
+            tag,
             empty: 0,
             blank: 0,
             inner_blanks: (0, 0),
@@ -117,6 +134,7 @@ impl Rows {
                 Some(ahead) => line = ahead,
                 None => match self.lines.next(&mut line)? {
                     Next::Item(()) => {}
+                    Next::End => return self.end(),
                     other => return Ok(other),
                 },
             }
@@ -128,11 +146,14 @@ impl Rows {
                 Outcome::Row => break,
                 Outcome::Nothing => self.blank += usize::from(line.is_blank()),
                 Outcome::Empty => self.empty += 1,
-                Outcome::Footer(error) => _ = self.footer.get_or_insert((line.clone(), error)),
+                Outcome::Footer(error) => {
+                    self.footer.get_or_insert((line.clone(), error));
+                    self.footer_lines += 1;
+                }
             }
         }
-        if let Some((_, error)) = self.footer.take() {
-            return Err(error.advise(say!("; if the table ends there, give ", setting("max_rows", self.count))));
+        if let Some((odd, error)) = self.footer.take() {
+            return Err(self.interruption(&odd, error));
         }
         if self.blank > 0 && self.count > 0 {
             let (first, total) = self.inner_blanks;
@@ -151,6 +172,41 @@ impl Rows {
             self.line = line;
         }
         Ok(Next::Item(()))
+    }
+
+    /// A lone last row that has one unknown word in place of a number may as well be damaged, so the user is asked.
+    fn end(&mut self) -> Result<Next<()>> {
+        let is_doubtful = |line: &Line| {
+            let cells: Vec<Cow<str>> = self.plan.delimiter.split(&line.text).collect();
+            let is_word = |cell: &str| cell.is_ascii() && !cell.is_empty() && !cell.contains(' ');
+            self.may_be_summary(&cells) && !self.is_footer(line, &cells) && is_word(&cells[0]) && self.tag.is_none()
+        };
+        let asks = self.footer_lines == 1 && self.footer.as_ref().is_some_and(|(line, _)| is_doubtful(line));
+        match self.footer.take_if(|_| asks) {
+            Some((_, error)) => Err(error.advise(self.ending_advice())),
+            None => Ok(Next::End),
+        }
+    }
+
+    fn ending_advice(&self) -> Message {
+        say!("; if the table ends there, give ", setting("max_rows", self.count))
+    }
+
+    /// The error for a line that is no row, once more rows have followed it.
+    fn interruption(&self, line: &Line, error: Error) -> Error {
+        let cells: Vec<Cow<str>> = self.plan.delimiter.split(&line.text).collect();
+        let has_numbers = cells.iter().any(|cell| number::is_number(cell));
+        match &self.tag {
+            Some(tag) if has_numbers && cells[0] != **tag && !is_footer_word(&cells[0]) => {
+                let (number, kinds) = (line.number, format!("{} and {}", quoted(tag), quoted(&cells[0])));
+                error!(BadValue at number, "line {number}: there are two kinds of record, {kinds}: put each kind in a file of its own")
+            }
+            _ if self.is_footer(line, &cells) || self.plan.yearly => error.advise(self.ending_advice()),
+            _ if self.plan.timing.is_none() && error.column() == Some(1) => {
+                error.advise(number::fill_advice(&cells[0]))
+            }
+            _ => error,
+        }
     }
 
     fn parse(&mut self, line: &Line) -> Result<Outcome> {
@@ -185,7 +241,7 @@ impl Rows {
             None => self.read(line, &cells),
         };
         match read {
-            Err(error) if self.is_footer(line, &cells) => Ok(Outcome::Footer(error)),
+            Err(error) if self.is_footer(line, &cells) || self.may_be_summary(&cells) => Ok(Outcome::Footer(error)),
             Ok(Outcome::Row) if cells[0].eq_ignore_ascii_case("total") && self.count > 0 => {
                 let place = self.plan.place(line.number, 0);
                 Ok(Outcome::Footer(
@@ -214,7 +270,7 @@ impl Rows {
         // Between spaces, any field could be the one that is lacking.
         let short = cells.len() < least && (plan.delimiter == Delimiter::Spaces || plan.signals.iter().any(lacks));
         let misfit = (short || filled > most).then(|| {
-            let (number, fields, text) = (line.number, count(cells.len(), "field"), quoted(&line.text));
+            let (number, fields, text) = (line.number, count(cells.len(), "field"), plan.delimiter.quote(&line.text));
             match self.count {
                 0 => error!(BadValue at number, say!("line {number} has {fields}, but the rows below have {least}: {text}; if it is no data, give ", setting("skip_lines", number))),
                 _ if short && plan.timing.is_none() && (plan.heading.is_none() || plan.delimiter == Delimiter::Spaces) => error!(BadValue at number, say!("line {number} has {fields}, but the rows above have {least}: {text}; if one signal runs along the lines, give ", setting("shape", "wrapped"))),
@@ -270,9 +326,22 @@ _ => error!(BadValue at number, "line {number} has {fields}, but the rows above 
             self.row.label.extend_from_slice(self.label.as_bytes());
         }
         if let Some((column, cell, problem)) = fault {
-            return Err(problem.in_signal(plan.place(line.number, column), cell));
+            // Naming the label of a footer as a fill value would make its numbers samples.
+            let place = plan.place(line.number, column);
+            return Err(if self.is_footer(line, cells) || self.may_be_summary(cells) {
+                problem.error(place, cell)
+            } else {
+                problem.in_signal(place, cell)
+            });
         }
         Ok(Outcome::Row)
+    }
+
+    /// Whether a line that is no row has a label or nothing where rows have their time, as statistics under a table do.
+    fn may_be_summary(&self, cells: &[Cow<str>]) -> bool {
+        let time = self.plan.time_columns().first().and_then(|&j| cells.get(j));
+        let is_label = |cell: &Cow<str>| !cell.contains(|c: char| c.is_ascii_digit());
+        self.count > 0 && cells.len() > 1 && time.map_or(!cells[0].is_empty() && is_label(&cells[0]), is_label)
     }
 
     /// Whether a line that is no row could end the table, rather than be a damaged row.
@@ -282,7 +351,7 @@ _ => error!(BadValue at number, "line {number} has {fields}, but the rows above 
         let numbers = cells.iter().any(|cell| number::mark(cell).is_some());
         let (least, most) = self.plan.widths;
         let cut_off = !line.ended && cells.len() < least;
-        let keyword = words(first).first().is_none_or(|word| among(word, FOOTERS));
+        let keyword = is_footer_word(first);
         let prose = !numbers && first.contains(' ');
         let unlike_a_row = !(least..=most).contains(&cells.len())
             || !numbers && cells[1..].iter().all(|cell| cell.is_empty()) && least > 1;
@@ -303,6 +372,23 @@ _ => error!(BadValue at number, "line {number} has {fields}, but the rows above 
         said
     }
 
+    /// The lines above and below the table, once the input has ended.
+    pub(crate) fn unread(&self) -> Vec<(usize, Message)> {
+        let above = self.plan.records_above;
+        let below = self.footer.iter().map(|(line, _)| {
+            let (lines, last) = (count(self.footer_lines, "line"), line.number - 1);
+            (self.footer_lines, say!("{lines} follow them, which ", setting("skip_lines", last), " reads"))
+        });
+        let words = say!(
+            count(above, "line"),
+            " stand above them; if those are the table, give ",
+            setting("max_rows", above.saturating_sub(1)),
+            " and ",
+            setting("header_lines", 1)
+        );
+        below.chain((above >= doubts::FEW_ROWS && self.plan.rows_seen < 8).then_some((above, words))).collect()
+    }
+
     /// Warnings about lines that were passed over, once the input has ended.
     pub(crate) fn leftovers(&self) -> Vec<Message> {
         let is_fill = |line: &Line| self.plan.yearly && number::is_number(line.text.trim());
@@ -311,7 +397,12 @@ _ => error!(BadValue at number, "line {number} has {fields}, but the rows above 
             .short
             .map(|line| say!("line {line} has fewer than twelve months, which are taken for the first of its year"));
         let footer = self.footer.iter().filter(|(line, _)| !is_fill(line)).map(|(line, _)| {
-            say!("the data ends before line ", line.number, ", which is no full row: ", quoted(&line.text))
+            say!(
+                "the data ends before line ",
+                line.number,
+                ", which is no full row: ",
+                self.plan.delimiter.quote(&line.text)
+            )
         });
         let (first, total) = self.inner_blanks;
         // Some programs write a blank line after every row.

@@ -8,7 +8,7 @@ use super::row::Row;
 use crate::{
     error::Result,
     options::{Decimal, ReadOptions},
-    recording::TimeAxis,
+    recording::{TimeAxis, TimeKind},
     text::{
         cells::number::{self, Fault},
         decode::fields::Delimiter,
@@ -16,11 +16,19 @@ use crate::{
     },
 };
 
+/// The time of a sample, in the form in which its label is written.
+#[derive(Clone, Copy)]
+enum When {
+    Month(Date),
+    Date(f64),
+    Number(f64),
+}
+
 /// The samples of the last line that are not yet rows.
 #[derive(Default)]
 pub(super) struct Unfolder {
-    /// Each with the first day of its month, if it has one.
-    samples: VecDeque<(f64, Option<Date>)>,
+    /// Each with its time, if it has one.
+    samples: VecDeque<(f64, Option<When>)>,
     /// A line with fewer months than the others, which only the last can be.
     pub(super) short: Option<usize>,
 }
@@ -35,6 +43,10 @@ impl Unfolder {
         options: &ReadOptions,
     ) -> Result<()> {
         let filled = cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
+        let mut label = String::new();
+        let timing = plan.timing.as_mut().filter(|_| matches!(plan.fold, Some(Fold::Spread(_))));
+        let start = timing.map(|timing| timing.read(cells, &mut label).map(|time| (time, timing.kind))).transpose();
+        let start = start.map_err(|fault| fault.error(plan.place(line, plan.time_columns()[0]), &label))?;
         let mut style = plan.signals[0].style.clone();
         let mut read = |column: usize| {
             let cell = cells.get(column).map_or("", |cell| cell);
@@ -53,7 +65,10 @@ impl Unfolder {
                 ensure!(filled <= most, BadValue at line, "line {line} has {filled} fields, but the rows above have {most}");
                 let month = |(k, &column): (usize, &usize)| {
                     let since = months.start + k;
-                    Ok((read(column)?, Date::new(year + (since / 12) as i16, (since % 12) as i8 + 1, 1).ok()))
+                    Ok((
+                        read(column)?,
+                        Date::new(year + (since / 12) as i16, (since % 12) as i8 + 1, 1).ok().map(When::Month),
+                    ))
                 };
                 let samples: VecDeque<_> = months.columns.iter().enumerate().map(month).collect::<Result<_>>()?;
                 if let Some(short) = self.short {
@@ -63,6 +78,17 @@ impl Unfolder {
                     && plan.delimiter == Delimiter::Spaces)
                     .then_some(line);
                 Ok(if months.newest_first { samples.into_iter().rev().collect() } else { samples })
+            }
+            Some(Fold::Spread(spread)) => {
+                let sample = |(k, &column): (usize, &usize)| {
+                    let when = start.map(|(time, kind)| match (kind, time + k as f64 * spread.step) {
+                        (TimeKind::Dates, time) => When::Date(time),
+                        (_, time) => When::Number(time),
+                    });
+                    Ok((read(column)?, when))
+                };
+                let samples = spread.columns.iter().enumerate();
+                if spread.newest_first { samples.rev().map(sample).collect() } else { samples.map(sample).collect() }
             }
             _ => (0..filled.max(1)).map(|column| Ok((read(column)?, None))).collect(),
         };
@@ -74,13 +100,19 @@ impl Unfolder {
     /// Moves the next sample into `row`, and says whether there was one.
     #[inline]
     pub(super) fn next(&mut self, row: &mut Row) -> bool {
-        let Some((value, month)) = self.samples.pop_front() else { return false };
+        let Some((value, when)) = self.samples.pop_front() else { return false };
         row.values[0] = value;
-        if let Some(month) = month {
-            row.time = TimeAxis::time_of(month.into());
-            row.label.clear();
-            let _ = write!(row.label, "{:04}-{:02}", month.year(), month.month());
-        }
+        let Some(when) = when else { return true };
+        row.label.clear();
+        row.time = match when {
+            When::Month(month) => TimeAxis::time_of(month.into()),
+            When::Date(time) | When::Number(time) => time,
+        };
+        let _ = match when {
+            When::Month(month) => write!(row.label, "{:04}-{:02}", month.year(), month.month()),
+            When::Date(time) => write!(row.label, "{}", TimeAxis::date(time).unwrap_or_default()),
+            When::Number(time) => write!(row.label, "{time}"),
+        };
         true
     }
 }

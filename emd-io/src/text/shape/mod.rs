@@ -2,4 +2,5 @@
 
 pub(crate) mod along;
 pub(crate) mod months;
+pub(crate) mod spread;
 pub(crate) mod wrapped;

@@ -51,19 +51,3 @@ pub(crate) fn judge(stated: usize, (lines, fields): (usize, usize)) -> (bool, Op
     );
     (false, (stated > lines + lines / 2 + 1).then_some(doubt))
 }
-
-/// A warning if each line seems to go on where the one above it ended: numbers that would be
-/// neighbours in one signal differ far less than those above each other.
-pub(crate) fn suspicion(Survey { layout, columns, .. }: &Survey) -> Option<Message> {
-    let columns: Vec<&[f64]> = columns.iter().take(layout.width()).map(|column| &column.values[..]).collect();
-    let change = |from: &[f64], to: &[f64]| {
-        let squares = from.iter().zip(to).map(|(a, b)| (a - b).powi(2)).filter(|square| !square.is_nan());
-        squares.sum::<f64>()
-    };
-    let (first, last) = (*columns.first()?, *columns.last()?);
-    let down = change(first, first.get(1..).filter(|below| below.len() >= 8)?);
-    let mut along = columns.windows(2).map(|pair| change(pair[0], pair[1])).chain([change(last, &first[1..])]);
-    along.all(|along| 2.0 * along < down).then(|| {
-        say!("each line seems to go on from the one above, but the columns are read as channels; if they are one signal, give ", setting("shape", "wrapped"))
-    })
-}

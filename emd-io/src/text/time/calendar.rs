@@ -70,7 +70,7 @@ impl Calendar {
             return Some(self.absolute(midnight + clock, zone, cell));
         }
         let stamp = match self.packing {
-            Some(packing) => packing.read(cell)?,
+            Some(packing) => packing.read(cell, self.last.map(|(_, date, _)| date))?,
             None => Stamp::parse(cell)?,
         };
         let scale = if stamp.short && self.minutes { 60.0 } else { 1.0 };
@@ -178,6 +178,11 @@ impl Calendar {
             let mut ranks = ranks.iter();
             best.retain(|_| ranks.next() == top);
         }
+        // With a month's name, the day comes first unless the dates show otherwise.
+        let is_named = self.last.is_some_and(|(written, ..)| written.has_month_name());
+        if is_named && best[0] != DateOrder::Ymd {
+            best.truncate(1);
+        }
         if best.len() > 1 && self.ambiguous > 1 {
             bail!(Ambiguous, ask(&labels.get(0), &best));
         }
@@ -187,7 +192,7 @@ impl Calendar {
             None => bail!(Ambiguous, ask(&labels.get(0), &self.orders)),
         }
         (self.orders, self.last) = (best, None);
-        Ok(Some((self.orders[0], self.orders.len() > 1)))
+        Ok((!is_named || self.orders[0] == DateOrder::Ymd).then(|| (self.orders[0], self.orders.len() > 1)))
     }
 }
 

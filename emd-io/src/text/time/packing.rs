@@ -13,8 +13,9 @@ pub(crate) enum Packing {
     ShortYear,
     /// `2024031`, with the day of the year.
     Ordinal,
-    /// `2024.01`, where a spreadsheet shortens October to `2024.1`.
-    DottedMonth,
+    /// `2024.01` or `2024.1`. A spreadsheet shortens October to `2024.1` too, so that is whichever lies nearer to the
+    /// row before. This is the month that it is in the first row.
+    DottedMonth(i8),
     /// `2024.1` to `2024.4`.
     DottedQuarter,
 }
@@ -28,20 +29,27 @@ impl Packing {
             Some(if least * most > 0.0 { (most / least).max(least / most) } else { f64::INFINITY })
         };
         let plain = unevenness(cells.iter().map(|cell| cell.replace(',', ".").parse().ok()).collect())?;
-        [Self::ShortYear, Self::Ordinal, Self::DottedMonth, Self::DottedQuarter].into_iter().find(|packing| {
-            let seconds = |cell: &&str| Some(packing.date(cell)?.duration_since(Date::ZERO).as_secs_f64());
-            unevenness(cells.iter().map(seconds).collect()).is_some_and(|dated| 5.0 * dated < plain)
-        })
+        let dated = |packing: Self| {
+            let mut before = None;
+            let seconds = |cell: &&str| {
+                before = packing.date(cell, before);
+                Some(before?.duration_since(Date::ZERO).as_secs_f64())
+            };
+            Some((unevenness(cells.iter().map(seconds).collect())?, packing))
+        };
+        let all = [Self::ShortYear, Self::Ordinal, Self::DottedMonth(1), Self::DottedMonth(10), Self::DottedQuarter];
+        let (least, packing) = all.into_iter().filter_map(dated).min_by(|a, b| a.0.total_cmp(&b.0))?;
+        (5.0 * least < plain).then_some(packing)
     }
 
-    pub(crate) fn read(self, cell: &str) -> Option<Stamp> {
+    pub(crate) fn read(self, cell: &str, before: Option<Date>) -> Option<Stamp> {
         match self {
             Self::Full => Stamp::compact(cell).or_else(|| Stamp::parse(cell)),
-            _ => Stamp::parse(&self.date(cell)?.to_string()),
+            _ => Stamp::parse(&self.date(cell, before)?.to_string()),
         }
     }
 
-    fn date(self, cell: &str) -> Option<Date> {
+    fn date(self, cell: &str, before: Option<Date>) -> Option<Date> {
         let part = |from: usize, to: usize| cell.get(from..to)?.parse::<i16>().ok();
         let small = |from, to| i8::try_from(part(from, to)?).ok();
         let year = || part(0, 4).filter(|year| (1500..2200).contains(year));
@@ -49,8 +57,13 @@ impl Packing {
         match (self, cell.len()) {
             (Self::ShortYear, 6) => Date::new(1941 + (part(0, 2)? - 41).rem_euclid(100), small(2, 4)?, small(4, 6)?),
             (Self::Ordinal, 7) => Date::new(year()?, 1, 1).ok()?.with().day_of_year(part(4, 7)?).build(),
-            (Self::DottedMonth, 6) if dotted => Date::new(year()?, 10 * small(5, 6)?, 1),
-            (Self::DottedMonth, 7) if dotted => Date::new(year()?, small(5, 7)?, 1),
+            (Self::DottedMonth(first), 6) if dotted && cell.ends_with('1') => {
+                let year = year()?;
+                // From June on, October is nearer than January.
+                let nearer = |before: Date| if (before.year(), before.month()) > (year, 5) { 10 } else { 1 };
+                Date::new(year, before.map_or(first, nearer), 1)
+            }
+            (Self::DottedMonth(_), 6 | 7) if dotted => Date::new(year()?, small(5, cell.len())?, 1),
             (Self::DottedQuarter, 6) if dotted => Date::new(year()?, 3 * small(5, 6)? - 2, 1),
             _ => return None,
         }

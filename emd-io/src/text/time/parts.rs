@@ -10,6 +10,7 @@ use crate::{
     text::{
         cells::date,
         columns::{Column, Kind},
+        layout::grid::Record,
     },
     units::{self, among},
 };
@@ -34,7 +35,7 @@ const PARTS: [(&str, f64, f64); 9] = [
     ("second seconds sec secs ss", 0.0, 61.0),
     ("doy dayofyear day_of_year yday jday day", 1.0, 366.0),
     ("quarter qtr quartal trimestre", 1.0, 4.0),
-    ("ms msec millis millisecond milliseconds us µs μs usec micros microsecond microseconds", 0.0, 999_999.0),
+    ("ms msec millis millisecond milliseconds us µs μs usec micros microsecond microseconds", 0.0, 1e6),
 ];
 /// The letter of each part from the year to the second. One counts only after the part before it.
 const LETTERS: [&str; 6] = ["y", "m", "d", "h", "m", "s"];
@@ -136,7 +137,7 @@ impl Parts {
             let last = start + 2 + usize::from(digits > 0);
             if digits > 0 {
                 let fits =
-                    is(last, FRACTION) && columns[last].values.iter().all(|&value| value < 10f64.powi(digits as i32));
+                    is(last, FRACTION) && columns[last].values.iter().all(|&value| value <= 10f64.powi(digits as i32));
                 parts.0[FRACTION] = Some(fits.then_some(last)?);
             }
             // Three constants before a time can only be told from a clock by their number of rows.
@@ -202,6 +203,15 @@ impl Parts {
         ))
     }
 
+    /// The seconds to which the fraction is rounded, if it is written like `9.9415e+05`.
+    pub(crate) fn rounding(&self, rows: &[&Record]) -> f64 {
+        let last_digit = |row: &&Record| {
+            let (digits, exponent) = row.cell(self.0[FRACTION]?).split_once(['e', 'E'])?;
+            exponent.parse::<i32>().ok()?.checked_sub(digits.len() as i32 - 2 + self.1 as i32)
+        };
+        rows.iter().filter_map(last_digit).min().map_or(0.0, |power| 10f64.powi(power))
+    }
+
     pub(crate) fn columns(&self) -> impl Iterator<Item = usize> {
         self.0.into_iter().flatten()
     }
@@ -262,8 +272,10 @@ impl Parts {
             write!(label, ":{}{second}", if second < 10.0 { "0" } else { "" }).ok()?;
         }
         if let Some(fraction) = values[FRACTION] {
-            (fraction.fract() == 0.0 && (0.0..10f64.powi(self.1 as i32)).contains(&fraction)).then_some(())?;
-            write!(label, ".{fraction:00$}", self.1).ok()?;
+            // Rounding can make a whole second of the fraction.
+            let second = 10f64.powi(self.1 as i32);
+            (fraction.fract() == 0.0 && (0.0..=second).contains(&fraction)).then_some(())?;
+            write!(label, ".{:01$}", fraction.min(second - 1.0), self.1).ok()?;
         }
         Some(())
     }

@@ -105,7 +105,8 @@ impl Search<'_> {
         Ok(found)
     }
 
-    fn times(&self, timing: &mut Timing) -> Vec<f64> {
+    /// The times of the first rows.
+    pub(crate) fn times(&self, timing: &mut Timing) -> Vec<f64> {
         let mut label = String::new();
         let read = |row: &&Record| {
             let cells: Vec<Cow<str>> = row.cells.iter().take(256).map(Cow::from).collect();
@@ -153,8 +154,10 @@ impl Search<'_> {
         }
         let counts = is_counter(column);
         let years = values.iter().all(|value| (1500.0..2200.0).contains(value));
-        let dated =
-            steps >= 2 && sorted && (self.packing(j).is_some() || unix_ticks(&values).is_some() && is_steady(&values));
+        // October can be `2024.1`, which is less than September's `2024.9`.
+        let packed = || self.packing(j).is_some_and(|packing| sorted || packing != Packing::Full);
+        let dated = steps >= 2
+            && ((sorted || years) && packed() || sorted && unix_ticks(&values).is_some() && is_steady(&values));
         let unnamed = column.name.is_empty();
         let fractions = || values.iter().any(|value| value.fract() != 0.0);
         let coarse = || unnamed && first && ups >= 5 && fractions() && even::is_even_but_for_repeats(&values);
@@ -250,6 +253,7 @@ impl Search<'_> {
             },
             ticks: ticks.unwrap_or(1.0),
             stated_step,
+            rounding: 0.0,
             note,
             warning: None,
         }
@@ -283,6 +287,7 @@ impl Search<'_> {
         Timing {
             reader: Reader::Stamp(calendar.into()),
             note: parts.as_ref().and_then(|parts| parts.guess(self.columns)),
+            rounding: parts.as_ref().map_or(0.0, |parts| parts.rounding(self.rows)),
             name: match column {
                 None if dated => "date".into(),
                 _ if name.is_empty() => "time".into(),
@@ -321,7 +326,9 @@ fn has_calendar_step(values: &[f64]) -> bool {
     let usual: Vec<f64> = steps.into_iter().filter(|step| *step < 1.6 * median).collect();
     let in_a_year = usual.len() as f64 / usual.iter().sum::<f64>();
     let near = |count: f64| (in_a_year / count - 1.0).abs() < 0.03;
-    [365.25, 73.0, 52.18, 36.0, 26.1, 24.0, 12.0, 6.0, 4.0, 3.0, 2.0].into_iter().any(near) || in_a_year < 1.03
+    // A day must be told from 1/360 s, a usual step of ECGs.
+    let is_daily = (in_a_year / 365.25 - 1.0).abs() < (0.005 + 0.4 / values.len() as f64).min(0.03);
+    is_daily || [73.0, 52.18, 36.0, 26.1, 24.0, 12.0, 6.0, 4.0, 3.0, 2.0].into_iter().any(near) || in_a_year < 1.03
 }
 
 /// Whether most steps are near the usual one, as with a clock that jitters or pauses.

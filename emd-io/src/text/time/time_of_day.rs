@@ -11,6 +11,9 @@ use crate::{
     units::{among, words},
 };
 
+/// What the name of a column of clock times may hold.
+const CLOCK_WORDS: &str = "tim tid tijd zeit uhr hor ora heure hour hh hms clock utc gmt local start czas saat aika";
+
 /// A column of clock times.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct TimeOfDay {
@@ -38,7 +41,10 @@ impl TimeOfDay {
             let repeats =
                 || date.is_none_or(|date| rows.windows(2).any(|pair| pair[0].cell(date) == pair[1].cell(date)));
             let sound = |digits| repeats() && cells().all(|cell| spelt_out(cell, digits).is_some());
-            digits.is_none_or(sound).then_some(Self { column: j, digits })
+            // Beside dates that each stand once, a column such as `sleep` holds durations.
+            let says_clock =
+                !name.is_ascii() || name.is_empty() || CLOCK_WORDS.split(' ').any(|word| name.contains(word));
+            digits.map_or_else(|| says_clock || repeats(), sound).then_some(Self { column: j, digits })
         };
         columns.iter().enumerate().filter(|&(j, _)| Some(j) != date).find_map(clock)
     }

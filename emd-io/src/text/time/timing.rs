@@ -33,6 +33,8 @@ pub(crate) struct Timing {
     pub(crate) ticks: f64,
     /// A step in seconds that stands in place of the column's unit.
     pub(crate) stated_step: Option<f64>,
+    /// How far a time may be off, where its spelling shows that.
+    pub(crate) rounding: f64,
     pub(crate) note: Option<Message>,
     pub(crate) warning: Option<Message>,
 }
@@ -50,6 +52,7 @@ impl Timing {
             kind: TimeKind::Dates,
             ticks: 1.0,
             stated_step: None,
+            rounding: 0.0,
             note: None,
             warning: None,
         }

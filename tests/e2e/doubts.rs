@@ -1,0 +1,188 @@
+//! Tables that invite a misreading, and the warnings that catch what is still misread.
+
+use std::fs;
+
+use crate::common::{Folder, Run, assert_readings, fixture, inspect, noise, reading, run, table};
+
+fn case(name: &str) -> Vec<u8> {
+    fs::read(fixture(&format!("cases/{name}"))).unwrap()
+}
+
+/// The flag and the value that a message advises.
+#[track_caller]
+fn advice(run: &Run, flag: &str) -> [String; 2] {
+    let (_, rest) = run.stderr.split_once(&format!("{flag} ")).unwrap_or_else(|| panic!("no {flag} in {}", run.stderr));
+    [flag.into(), rest.split([' ', ',', '\n']).next().unwrap().into()]
+}
+
+#[track_caller]
+fn followed(file: impl AsRef<[u8]>, flag: &str) -> String {
+    let [flag, value] = advice(&inspect(&file, &[]), flag);
+    reading(file, &[&flag, &value])
+}
+
+fn wave(i: usize) -> f64 {
+    (10.0 * (i as f64 * 0.37).sin()).round() / 10.0 + 5.0
+}
+
+#[test]
+fn each_case_has_its_right_reading() {
+    for (name, start) in [
+        ("day_rows.xls", "2016 | time 900 | ch1 2788.8 2790.1"),
+        ("side_table.xls", "120 | date 86400 | stage (m) 90.05 90.51"),
+        ("seconds_as_years_long.csv", "100 | time 0.00277778 | ch1"),
+        ("yymondd.txt", "200 | day 86400 | height 0.49578 0.49602"),
+        ("duration_signal.xlsx", "40 | date 86400 | x 1 -0.9942"),
+        ("dates.npz", "40 | time 86400 | x 0"),
+        ("clock_parts_long.csv", "400 | time 0.0000389925 | ch1 -0.036 -0.481"),
+        ("octave_all.mat", "40 | t 0.004 | x 0 -0.043"),
+    ] {
+        let found = reading(case(name), &[]);
+        assert!(found.starts_with(start), "{name}: {found}");
+    }
+    assert!(reading(case("side_table.xls"), &[]).ends_with("90.51"));
+    for (name, phrases) in [
+        ("year_month_stray.xls", ["rows    48", "511.7", "816.8", "step 30.4"]),
+        ("footer_row.xls", ["rows    36", "8.8", "179.1", "step 30.4"]),
+        ("month_pairs.csv", ["rows    180", "1980-01 to 1994-12", "", ""]),
+        ("seconds_as_years_long.csv", ["step 0.002778\n", "", "", ""]),
+    ] {
+        let shown = run(&["inspect", "-"], case(name));
+        assert!(phrases.iter().all(|phrase| shown.text().contains(phrase)), "{}", shown.text());
+    }
+    inspect(case("fill_200.csv"), &[]).ends_with(0, &["\"gas\" has -200", "-200 is also in \"sensor\""]);
+    inspect(case("total_row.xlsx"), &[]).ends_with(0, &["\"Total | 2.5\""]);
+    let mixed = inspect(case("interleaved.csv"), &[]);
+    assert!(!mixed.ends_with(1, &["two kinds of record"]).stderr.contains("--max-rows"));
+}
+
+#[test]
+fn a_repeated_stamp_leaves_a_gap_its_length() {
+    let found =
+        run(&["features", "-", "--only", "energy_share,mean_period", "--per", "day"], case("repeat_and_gap.csv"));
+    let table = found.ends_with(0, &["step of 1 h"]).csv();
+    let (shares, periods) = (table.column("energy_share"), &table.rows);
+    let strongest = (0..shares.len()).max_by(|&a, &b| shares[a].total_cmp(&shares[b])).unwrap();
+    assert!((periods[strongest][3].parse::<f64>().unwrap() - 1.0).abs() < 0.1, "{periods:?}");
+}
+
+#[test]
+fn dates_are_read_in_the_order_that_their_column_shows() {
+    let months = |from: usize| {
+        table("when,x\n", 30, move |i| {
+            format!("{}.{},{}", 2015 + (from + i) / 12, (from + i) % 12 + 1, wave(i)).replace(".10,", ".1,")
+        })
+    };
+    for from in [0, 4, 9] {
+        let step = inspect(months(from), &[]).json()["step"].as_f64().unwrap();
+        assert!((step / 86_400.0 - 30.4).abs() < 0.1, "{step} from month {from}");
+    }
+    assert_readings(&[
+        (table("d,x\n", 9, |i| format!("05APR{:02},{}", i + 22, i % 2)) + "05MAY01,7\n", "10 | d 86400 | x 0 7"),
+        (table("d,x\n", 9, |i| format!("{:02}-Apr-05,{}", i + 11, i % 2)), "9 | d 86400 | x 0 0"),
+    ]);
+}
+
+#[test]
+fn rows_with_times_are_wrapped_between_them() {
+    let row = |i: usize| (0..4).map(|k| wave(4 * i + k).to_string()).collect::<Vec<_>>().join(",");
+    let file = table("time (s),a,b,c,d\n", 30, |i| format!("{},{}", 2 * i, row(i)));
+    assert_eq!(followed(file, "--shape"), format!("120 | time (s) 0.5 | ch1 5 {}", wave(119)));
+}
+
+#[test]
+fn stations_round_a_ring_stay_channels() {
+    let (slow, fast) = (noise(60, 1), noise(60 * 24, 2));
+    let station =
+        |i: usize, k: usize| format!("{:.3}", (k as f64 * 0.2618 + 3.0 * slow[i]).sin() + 0.02 * fast[24 * i + k]);
+    let row = |i: usize| {
+        format!("2021-{:02}-{:02},", 1 + i / 28, 1 + i % 28)
+            + &(0..24).map(|k| station(i, k)).collect::<Vec<_>>().join(",")
+    };
+    let found = inspect(table("", 56, row), &[]);
+    assert_eq!(found.json()["rows"], 56);
+    assert!(!found.stderr.contains("warning"), "{}", found.stderr);
+}
+
+#[test]
+fn a_channel_that_looks_like_a_clock_gets_a_warning() {
+    let file = table("x,k\n", 40, |i| format!("{},{}", wave(i), 0.25 * i as f64));
+    assert!(followed(file, "--time").starts_with("40 | k 0.25 | x 5"));
+    for cell in [|i| 20_200_101 + i * 7 % 28, |i| i / 4 % 10, |i: usize| 40 * i % 1000] {
+        let file = table("t,x,k\n", 100, |i| format!("{i},{},{}", wave(i), cell(i)));
+        inspect(file, &[]).ends_with(0, &["warning: \"k\" looks like", "--column"]);
+    }
+    let quantised = table("t,x,k\n", 400, |i| format!("{i},{},{}", wave(i), (5.0 * (i as f64 * 0.05).sin()).round()));
+    assert!(!inspect(quantised, &[]).stderr.contains("warning"));
+}
+
+#[test]
+fn a_stray_first_or_last_sample_gets_advice_that_leaves_it_out() {
+    let body = table("", 40, |i| format!("{:.1},{:.1}", wave(i), wave(i + 3)));
+    let right = reading(format!("a,b\n{body}"), &[]);
+    assert_eq!(followed(format!("a,b\n{body}0.70710678,0.69314718\n"), "--max-rows"), right);
+    assert_eq!(followed(format!("a,b\n250,250\n{body}"), "--header-lines"), right);
+    assert_eq!(followed(format!("250,250\n{body}"), "--skip-lines"), reading(&body, &[]));
+    // An artefact is written as the other samples are.
+    assert!(!inspect(format!("a,b\n{body}93.5,1.5\n"), &[]).stderr.contains("warning"));
+}
+
+#[test]
+fn a_label_under_or_beside_the_data_is_never_a_fill_value() {
+    let body = table("t,x\n", 40, |i| format!("{i},{}", wave(i)));
+    let footed = inspect(format!("{body}net change,3.5\n"), &[]);
+    assert_eq!(footed.json()["rows"], 40);
+    let unknown =
+        inspect(format!("a,b\n{}Mittel,3.5\n", table("", 9, |i| format!("{},{}", wave(i), wave(i + 3)))), &[]);
+    assert!(!unknown.ends_with(1, &["--max-rows 9"]).stderr.contains("--fill-value"));
+    let followed_by_more = inspect(format!("{body}mean,3.5\n41,2\n"), &[]);
+    assert!(!followed_by_more.ends_with(1, &["--max-rows 40"]).stderr.contains("--fill-value"));
+}
+
+#[test]
+fn columns_that_follow_each_other_get_a_warning() {
+    let smooth = |i: usize| format!("{:.3}", (i as f64 * 0.043).sin());
+    let file = table("", 50, |i| (0..10).map(|k| smooth(50 * k + i)).collect::<Vec<_>>().join(","));
+    inspect(file, &[]).ends_with(0, &["go on where the one before it ends"]);
+}
+
+#[test]
+fn what_the_fuzzer_found_ends_in_a_reading_or_an_error() {
+    for file in fs::read_dir(fixture("fuzzed")).unwrap().map(|entry| entry.unwrap().path()) {
+        for shape in ["auto", "wrapped"] {
+            let found = run(&["inspect", file.to_str().unwrap(), "--shape", shape], "");
+            assert!(
+                matches!(found.code, Some(0..=2)) && !found.stderr.contains("panicked"),
+                "{file:?}: {}",
+                found.stderr
+            );
+        }
+    }
+}
+
+#[test]
+fn names_cannot_drive_the_terminal() {
+    let file = table("t,\"a\u{1b}[2J\u{9b}\u{202e}b\"\n", 200, |i| format!("{i},{}", wave(i)));
+    for command in ["inspect", "decompose", "cycles", "features"] {
+        let folder = Folder::new();
+        let output = folder.path("out.csv");
+        let found = run(&[command, "-", "-o", &output][..if command == "inspect" { 2 } else { 4 }], &file);
+        assert!(!(found.stderr.clone() + found.text()).contains(['\u{1b}', '\u{9b}', '\u{202e}']), "{command}");
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn too_little_memory_is_an_error_and_leaves_no_file() {
+    let folder = Folder::new();
+    let input = folder.write("long.csv", "1.5\n2.5\n0.5\n".repeat(1_000_000));
+    let script = format!(
+        "ulimit -v 100000; exec '{}' decompose '{input}' -o '{}'",
+        crate::common::command(),
+        folder.path("o.npy")
+    );
+    let done = std::process::Command::new("sh").args(["-c", &script]).env("RAYON_NUM_THREADS", "64").output().unwrap();
+    let said = String::from_utf8_lossy(&done.stderr);
+    assert!(done.status.code() == Some(1) && said.contains("memory"), "{said}");
+    assert_eq!(folder.names(), ["long.csv"]);
+}
