@@ -40,6 +40,8 @@ fn each_case_has_its_right_reading() {
         let found = reading(case(name), &[]);
         assert!(found.starts_with(start), "{name}: {found}");
     }
+    let nested = reading(case("octave_all.mat"), &[]);
+    assert!(["| s.a 0 -4 |", "| c{2} 0 ", "| m_2 0 "].iter().all(|channel| nested.contains(channel)), "{nested}");
     assert!(reading(case("side_table.xls"), &[]).ends_with("90.51"));
     for (name, phrases) in [
         ("year_month_stray.xls", ["rows    48", "511.7", "816.8", "step 30.4"]),
@@ -121,7 +123,7 @@ fn a_stray_first_or_last_sample_gets_advice_that_leaves_it_out() {
     let body = table("", 40, |i| format!("{:.1},{:.1}", wave(i), wave(i + 3)));
     let right = reading(format!("a,b\n{body}"), &[]);
     assert_eq!(followed(format!("a,b\n{body}0.70710678,0.69314718\n"), "--max-rows"), right);
-    assert_eq!(followed(format!("a,b\n250,250\n{body}"), "--header-lines"), right);
+    inspect(format!("a,b\n250,250\n{body}"), &[]).ends_with(0, &["delete line 2"]);
     assert_eq!(followed(format!("250,250\n{body}"), "--skip-lines"), reading(&body, &[]));
     // An artefact is written as the other samples are.
     assert!(!inspect(format!("a,b\n{body}93.5,1.5\n"), &[]).stderr.contains("warning"));

@@ -110,18 +110,19 @@ impl TextTable {
             || self.plan.signals.iter().zip(columns).filter(|(signal, _)| !signal.ours && self.plan.fold.is_none());
         let first = judged().find(|(_, values)| doubts::is_stray(values.iter().copied(), first_lacks));
         let last = judged().find(|(_, values)| doubts::is_stray(values.iter().rev().copied(), last_lacks));
-        let told = |name: &str, place: &str, value: f64, way_out| {
-            say!(quoted(name), " {place} with {value}, far from its other values; if that is no sample, give ", way_out)
+        let told = |name: &str, place: &str, value: f64, way_out: Message| {
+            say!(quoted(name), " {place} with {value}, far from its other values; if that is no sample, ", way_out)
         };
         let first = first.map(|(signal, values)| {
             let way_out = match self.plan.heading {
-                Some(_) => setting("header_lines", self.plan.records_above + 1),
-                None => setting("skip_lines", self.line(0)),
+                Some(_) => say!("delete line ", self.line(0)),
+                None => say!("give ", setting("skip_lines", self.line(0))),
             };
             told(&signal.name, "starts", values[0], way_out)
         });
-        let last =
-            last.map(|(signal, values)| told(&signal.name, "ends", values[rows - 1], setting("max_rows", rows - 1)));
+        let last = last.map(|(signal, values)| {
+            told(&signal.name, "ends", values[rows - 1], say!("give ", setting("max_rows", rows - 1)))
+        });
         first.into_iter().chain(last).collect()
     }
 
