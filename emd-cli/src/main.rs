@@ -13,6 +13,7 @@ mod options;
 
 mod plot;
 mod progress;
+mod recipe;
 mod report;
 mod usage;
 mod walk;

@@ -10,12 +10,13 @@ use emd_io::{
     Channel, Modes, Recording,
     write::{OutputFile, Reserved},
 };
-use emd_plot::{Format, Size, Warning};
+use emd_plot::{Format, Recipe, Size, Warning};
 
 use crate::{
     analysis::TimeWindow,
     failure::{flag, usage},
     message::{self, quoted},
+    recipe::Source,
 };
 
 /// In a file name, this stands for the name of each channel.
@@ -37,6 +38,10 @@ pub(crate) struct Look {
     /// Pixels in an inch [default: 200, or 300 for a size on paper]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(50..=2400))]
     dpi: Option<u16>,
+
+    /// Set the text in this TrueType or OpenType font [default: DejaVu Sans, and the system's fonts for what it lacks]
+    #[arg(long, value_name = "FILE", hide_short_help = true)]
+    font: Option<PathBuf>,
 }
 
 /// A picture of all channels, or one of each, from before the work until its files are in place.
@@ -55,8 +60,23 @@ pub(crate) struct Figure<'a> {
 impl<'a> Figure<'a> {
     /// Checks all that can be checked before the input is read.
     pub(crate) fn create(path: &'a Path, input: &'a Path, look: &'a Look) -> Result<Self> {
-        let unknown = || usage(format!("cannot draw {}: end its name with .png or .svg", path.display()));
+        if Format::of(path) == Some(Format::Html) {
+            return Err(usage(
+                "only `emd plot imfs` and `emd decompose` write a page: end the name with .pdf, .png or .svg",
+            ));
+        }
+        Self::of_imfs(path, input, look)
+    }
+
+    /// The same for the figure of IMFs, which can also be a page.
+    pub(crate) fn of_imfs(path: &'a Path, input: &'a Path, look: &'a Look) -> Result<Self> {
+        let unknown = || {
+            usage(format!("cannot draw {}: end its name with .pdf, .png or .svg, or for IMFs .html", path.display()))
+        };
         let format = Format::of(path).ok_or_else(unknown)?;
+        if let Some(font) = look.font.as_ref().filter(|font| !font.is_file()) {
+            return Err(usage(format!("invalid --font: there is no file {}", font.display())));
+        }
         look.size.map_or(Ok(()), |size| size.validate(look.dpi)).map_err(with_flags)?;
         let shared = !path.to_str().is_some_and(|path| path.contains(EACH_CHANNEL));
         let files = Vec::from_iter(shared.then(|| OutputFile::create(Some(path), &[input])).transpose()?);
@@ -93,7 +113,7 @@ impl<'a> Figure<'a> {
                 OutputFile::create(Some(&path), &[self.input])
             };
             self.files = file_names(self.path, all).into_iter().map(create).collect::<Result<_, _>>()?;
-        } else if channels > most {
+        } else if channels > most && self.format != Format::Html {
             return Err(usage(format!(
                 "one picture holds {most} channels, not {channels}: choose some with --column, \
                  or put {EACH_CHANNEL} in its name for a file each"
@@ -107,8 +127,10 @@ impl<'a> Figure<'a> {
         Self { label, ..self }
     }
 
-    pub(crate) fn imfs(&mut self, all: &[Modes]) -> Result<()> {
-        self.draw(emd_plot::imfs(all))
+    /// Draws the IMFs, or the rows that are `kept` of each channel. `source` is what `emd reconstruct` gets them from.
+    pub(crate) fn imfs(&mut self, all: &[Modes], kept: Vec<Vec<usize>>, source: &Source) -> Result<()> {
+        let commands = all.iter().map(|modes| source.command(modes.channel().name(), all.len() > 1)).collect();
+        self.draw(emd_plot::imfs(all).keep_in_each(kept).recipe(Recipe { commands, ..Recipe::default() }))
     }
 
     /// Draws a figure of all the recording's channels as the flags say.
@@ -121,6 +143,7 @@ impl<'a> Figure<'a> {
         figure = self.look.title.iter().fold(figure, emd_plot::Figure::title);
         figure = self.look.size.into_iter().fold(figure, emd_plot::Figure::size);
         figure = self.look.dpi.into_iter().fold(figure, emd_plot::Figure::dpi);
+        figure = self.look.font.iter().fold(figure, emd_plot::Figure::font);
         figure = self.label.into_iter().fold(figure, emd_plot::Figure::label);
         figure = self.window.into_iter().fold(figure, |figure, (from, to)| figure.time_range(from, to));
         let (shared, mut warnings) = (self.files.len() == 1, Vec::new());
@@ -142,8 +165,11 @@ impl<'a> Figure<'a> {
 pub(crate) fn warn(warnings: Vec<Warning>) {
     let mut told = std::collections::HashSet::new();
     for warning in warnings.iter().filter(|&warning| told.insert(std::mem::discriminant(warning))) {
-        let advice =
-            if *warning == Warning::SmallType { ": give a larger --size, or fewer channels or IMFs" } else { "" };
+        let advice = match warning {
+            Warning::SmallType => ": give a larger --size, or fewer channels or IMFs",
+            Warning::MissingGlyph(_) => ": name a font that has it with --font",
+            _ => "",
+        };
         message::warn(format_args!("{warning}{advice}"));
     }
 }

@@ -36,7 +36,7 @@ fn with_short_help(command: Command) -> Command {
 /// Parses the arguments, or else exits with help or an error.
 pub(crate) fn parse(command: Command) -> ArgMatches {
     let mut command = with_short_help(command);
-    command.try_get_matches_from_mut(std::env::args_os()).unwrap_or_else(|mut error| {
+    let matches = command.try_get_matches_from_mut(std::env::args_os()).unwrap_or_else(|mut error| {
         if let Some(flag) = meant_flag(&command, &error) {
             error.insert(ContextKind::SuggestedArg, ContextValue::String(format!("--{flag}")));
             // This would advise passing the flag as a value, and the usage would show clap's own guess.
@@ -44,7 +44,9 @@ pub(crate) fn parse(command: Command) -> ArgMatches {
             error.remove(ContextKind::Usage);
         }
         error.exit()
-    })
+    });
+    crate::recipe::remember_flags(&command, &matches);
+    matches
 }
 
 /// The flag that an unknown one stands for, also if it has the name that another tool gives it.

@@ -148,6 +148,14 @@ impl Decomposition {
         Ok(Self::new(rows, records, Sampling::Rate(1.0)))
     }
 
+    /// Gives saved IMFs their roles back, for the Python package, which keeps them apart from the rows.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_roles(mut self, roles: impl IntoIterator<Item = Option<Role>>) -> Self {
+        self.records.iter_mut().zip(roles).for_each(|(record, role)| record.role = role);
+        Self { summary: OnceLock::new(), lists: OnceLock::new(), ..self }
+    }
+
     /// Spaces the samples evenly, this many per unit of time.
     pub fn with_rate(self, rate: f64) -> Result<Self> {
         Ok(self.resampled(Sampling::even(rate)?))

@@ -1,14 +1,20 @@
 //! A figure with its settings, and the picture that it becomes.
 
-use std::{fmt, io::Write, path::Path, sync::LazyLock};
+use std::{
+    fmt,
+    io::Write,
+    path::{Path, PathBuf},
+    sync::LazyLock,
+};
 
 use emd_core::Decomposition;
 use emd_io::{FrequencyUnit, Per, SampleTimes, wording::count, write::OutputFile};
 
 use crate::{
     axis::Scale,
-    canvas::{self, Canvas, Size},
+    canvas::{self, Canvas, Face, Size, Typefaces},
     error::{Error, Result},
+    explorer::{self, Recipe},
     sheet::Sheet,
     source::{Placed, Signals},
     subject::Subject,
@@ -22,6 +28,10 @@ pub enum Format {
     Png,
     /// Shapes, with all text kept as text.
     Svg,
+    /// Shapes and text, with the fonts embedded.
+    Pdf,
+    /// An interactive page that needs no network. Only [`imfs`](crate::imfs) can be one.
+    Html,
 }
 
 impl Format {
@@ -31,6 +41,8 @@ impl Format {
         match path.as_ref().extension()?.to_str()?.to_lowercase().as_str() {
             "png" => Some(Self::Png),
             "svg" => Some(Self::Svg),
+            "pdf" => Some(Self::Pdf),
+            "html" | "htm" => Some(Self::Html),
             _ => None,
         }
     }
@@ -42,7 +54,7 @@ impl Format {
 pub enum Warning {
     /// The page is so small that type had to shrink below 5 points or 6 pixels.
     SmallType,
-    /// The built-in font lacks this character, so a PNG shows a box.
+    /// No font has this character, not even one of the system, so a PNG or a PDF shows a box.
     MissingGlyph(char),
 }
 
@@ -51,7 +63,7 @@ impl fmt::Display for Warning {
         match self {
             Self::SmallType => f.write_str("the labels fit only in type too small to read"),
             Self::MissingGlyph(c) => {
-                write!(f, "the built-in font lacks {c:?}, which shows as a box; an SVG leaves it to the viewer's fonts")
+                write!(f, "no font on this system has {c:?}, which shows as a box")
             }
         }
     }
@@ -93,6 +105,12 @@ pub struct Figure<'a> {
     dpi: Option<u16>,
     time_range: Option<(f64, f64)>,
     per: Option<Per>,
+    font: Option<PathBuf>,
+    /// The rows to show of each channel. The last list stands for any further channels.
+    kept: Vec<Vec<usize>>,
+    /// Whether it is the figure of IMFs, which alone has rows to choose, and can be a page.
+    pub(crate) has_rows: bool,
+    recipe: Recipe,
 }
 
 impl fmt::Debug for Figure<'_> {
@@ -113,7 +131,20 @@ impl<'a> Figure<'a> {
         draw: impl Fn(&[Subject], &Sheet) -> Result<Canvas> + Send + Sync + 'a,
     ) -> Self {
         let (source, draw) = (source.into(), Box::new(draw));
-        Self { source, draw, title: None, label: None, size: None, dpi: None, time_range: None, per: None }
+        Self {
+            source,
+            draw,
+            title: None,
+            label: None,
+            size: None,
+            dpi: None,
+            time_range: None,
+            per: None,
+            font: None,
+            kept: Vec::new(),
+            has_rows: false,
+            recipe: Recipe::default(),
+        }
     }
 
     /// A figure that has no time axis, and so no channels to choose among.
@@ -167,11 +198,34 @@ impl<'a> Figure<'a> {
         Self { per: Some(unit), ..self }
     }
 
+    /// Sets all text in the TrueType or OpenType font of this file. What it lacks comes from the built-in font, and
+    /// then from those of the system.
+    pub fn font(self, file: impl Into<PathBuf>) -> Self {
+        Self { font: Some(file.into()), ..self }
+    }
+
+    /// Draws only these rows beneath the signal of [`imfs`](crate::imfs). They count from 0, and the residue follows
+    /// the last IMF. A page has all rows, and these are switched on.
+    pub fn keep(self, rows: impl IntoIterator<Item = usize>) -> Self {
+        self.keep_in_each([rows.into_iter().collect()])
+    }
+
+    /// The same, with a list of rows for each channel.
+    pub fn keep_in_each(self, rows: impl IntoIterator<Item = Vec<usize>>) -> Self {
+        Self { kept: rows.into_iter().collect(), ..self }
+    }
+
+    #[doc(hidden)]
+    pub fn recipe(self, recipe: Recipe) -> Self {
+        Self { recipe, ..self }
+    }
+
     /// Draws all channels in one picture.
     pub fn render(&self, format: Format) -> Result<Picture> {
         match self.source.len() {
             0 => Err(Error::option("channels", "there are none")),
             channels @ ..=Self::MOST_CHANNELS => self.picture(0..channels, format),
+            channels if format == Format::Html => self.picture(0..channels, format),
             more => Err(Error::option("channels", format!("one picture holds {}, not {more}", Self::MOST_CHANNELS))),
         }
     }
@@ -184,11 +238,11 @@ impl<'a> Figure<'a> {
         self.picture(channel..channel + 1, format)
     }
 
-    /// Writes the picture as its extension says, `.png` or `.svg`, and gives its warnings. The file appears
+    /// Writes the picture as its extension says, `.png`, `.svg`, `.pdf` or `.html`, and gives its warnings. The file appears
     /// whole or not at all.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<Vec<Warning>> {
         let path = path.as_ref();
-        let unknown = || Error::option("path", format!("{} must end with .png or .svg", path.display()));
+        let unknown = || Error::option("path", format!("{} must end with .html, .pdf, .png or .svg", path.display()));
         let format = Format::of(path).ok_or_else(unknown)?;
         let mut file = OutputFile::create(Some(path), &[])?;
         let Picture { bytes, warnings } = self.render(format)?;
@@ -214,8 +268,21 @@ impl<'a> Figure<'a> {
         }
     }
 
+    /// The rows that were chosen of a channel, if any were.
+    fn kept(&self, channel: usize) -> Result<Option<&[usize]>> {
+        let Some(kept) = self.kept.get(channel).or(self.kept.last()) else { return Ok(None) };
+        let modes = self.source.decomposition(channel).filter(|_| self.has_rows);
+        let imfs =
+            modes.ok_or_else(|| Error::option("keep", "only the figure of IMFs has rows to choose"))?.imf_count();
+        match kept.iter().find(|&&row| row > imfs) {
+            Some(row) => Err(Error::option("keep", format!("there is no row {row}, as the residue is row {imfs}"))),
+            None => Ok(Some(kept)),
+        }
+    }
+
     fn picture(&self, channels: std::ops::Range<usize>, format: Format) -> Result<Picture> {
-        let sheet = Sheet::new(self.title.as_deref(), self.size, self.dpi, format == Format::Svg)?;
+        let sheet = Sheet::new(self.title.as_deref(), self.size, self.dpi, format != Format::Png)?;
+        let chosen_font = self.font.as_deref().map(Face::open).transpose()?;
         let shown = channels.clone().map(|index| self.source.placed(index)).collect::<Result<Vec<_>>>()?;
         let (from, to) = self.window(&shown)?;
         let axes = shown.iter().map(|placed| placed.channel.time());
@@ -230,19 +297,30 @@ impl<'a> Figure<'a> {
             let (window, is_chosen) = (Scale::linear(from - room, to + room), self.time_range.is_some());
             let heading = Some(channel.name()).filter(|name| !name.is_empty() && (shown.len() > 1 || !is_named));
             let label = self.label.as_deref();
-            Subject { index, channel, rows, times, window, is_chosen, frequency_unit, label, heading }
+            let kept = self.kept(index)?;
+            Ok(Subject { index, channel, rows, times, window, is_chosen, frequency_unit, label, heading, kept })
         });
-        let canvas = (self.draw)(&subjects.collect::<Vec<_>>(), &sheet)?;
+        let subjects = subjects.collect::<Result<Vec<_>>>()?;
+        if format == Format::Html {
+            let modes_of = |channel| self.source.decomposition(channel).filter(|_| self.has_rows);
+            let channels = subjects.iter().map(|&own| Some((own, modes_of(own.index)?))).collect::<Option<Vec<_>>>();
+            let channels = channels.ok_or_else(|| Error::option("format", "only the figure of IMFs can be a page"))?;
+            return Ok(Picture {
+                bytes: explorer::page(&channels, self.title.as_deref(), &self.recipe)?,
+                warnings: Vec::new(),
+            });
+        }
+        let canvas = (self.draw)(&subjects, &sheet)?;
         #[cfg(test)]
         canvas.assert_legible();
         let mut warnings = Vec::from_iter(canvas.page.is_cramped().then_some(Warning::SmallType));
-        let bytes = match format {
-            Format::Svg => canvas::svg(&canvas)?,
-            Format::Png => {
-                warnings.extend(canvas.missing_glyph().map(Warning::MissingGlyph));
-                canvas::png(&canvas)?
-            }
-        };
+        if format == Format::Svg {
+            return Ok(Picture { bytes: canvas::svg(&canvas, chosen_font.as_ref())?, warnings });
+        }
+        let typefaces = Typefaces::for_text(chosen_font, canvas.characters());
+        warnings.extend(typefaces.missing.map(Warning::MissingGlyph));
+        let bytes =
+            if format == Format::Pdf { canvas::pdf(&canvas, &typefaces) } else { canvas::png(&canvas, &typefaces) }?;
         Ok(Picture { bytes, warnings })
     }
 }

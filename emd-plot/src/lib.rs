@@ -1,4 +1,4 @@
-//! Figures of decompositions, as PNG or SVG, in memory or in a file.
+//! Figures of decompositions, as PNG, SVG or PDF, in memory or in a file. That of the IMFs can also be an interactive page.
 //!
 //! ```
 //! # let folder = tempfile::tempdir()?;
@@ -20,10 +20,11 @@
 //! Arrays are those of `ndarray`, which is re-exported as [`emd_core::ndarray`]. The font, DejaVu Sans,
 //! is built in, under its own licence.
 
-// Imports run one way: `canvas`, then `axis` and `trace`, `style`, `subject` and `sheet`, `figure`, and the `figures`.
+// Imports run one way: `canvas`, then `axis` and `trace`, `style`, `subject` and `sheet`, `explorer`, `figure`, and the `figures`.
 mod axis;
 mod canvas;
 mod error;
+mod explorer;
 mod figure;
 mod figures;
 mod heading;
@@ -42,6 +43,8 @@ pub use canvas::Size;
 pub use emd_core;
 pub use emd_io;
 pub use error::{Error, Result};
+#[doc(hidden)]
+pub use explorer::Recipe;
 pub use figure::{Figure, Format, Picture, Warning};
 #[doc(hidden)]
 pub use figures::FeatureCourses;

@@ -8,7 +8,7 @@ const TITLE_LINE: f64 = 20.0;
 const TITLE_LINES: usize = 3;
 /// The size of type that a time axis across the page is worth, over that of narrow drawings side by side.
 const STACKED_SCALE: f64 = 0.75;
-/// The columns that all lines of an SVG share. At two points each, they stay under 1.4 MB.
+/// The columns that all lines of an SVG or a PDF share. At two points each, they stay under 1.4 MB.
 const SVG_COLUMNS: f64 = 50_000.0;
 
 /// One channel's part of a figure.

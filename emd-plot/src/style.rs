@@ -19,6 +19,8 @@ use crate::{
 const DYNAMIC_RANGE: f64 = 100.0;
 /// This share of a Hilbert spectrum's occupied cells may pass the top of the colours, so that a spike dims nothing.
 const SATURATED_SHARE: f64 = 0.002;
+/// The bins at an open end of a spectrum are left out as far as they hold no more than this share of it together.
+const EMPTY_SHARE: f64 = 0.001;
 /// Below this share of an IMF's RMS amplitude, its frequency says little.
 const MIN_RELATIVE_AMPLITUDE: f64 = 0.25;
 /// This share of an IMF's frequencies may leave a panel at each side, so that a few outliers flatten nothing.
@@ -114,6 +116,10 @@ pub(crate) fn imf_colour(role: Option<Role>) -> Colour {
 #[must_use]
 pub fn imf_hex(role: Option<Role>) -> String {
     hex(imf_colour(role))
+}
+
+pub(crate) fn residue_hex() -> String {
+    hex(VERMILION)
 }
 
 /// A share as a percentage, with more digits if it is small.
@@ -230,6 +236,28 @@ pub fn spectrum_colours(cells: ArrayView2<f64>, weight: Weight) -> (f64, f64) {
 #[must_use]
 pub fn holospectrum_colours(cells: ArrayView2<f64>) -> (f64, f64) {
     colour_range(cells, Weight::Energy, 0.0)
+}
+
+/// The first bin of frequency that a figure of these marginal spectra shows, and the one after its last. It is cropped,
+/// with a margin, to what holds something, but only at the ends that are `open`.
+#[must_use]
+pub fn occupied_bins(marginals: &[ArrayView1<f64>], open: [bool; 2]) -> (usize, usize) {
+    let bins = marginals.iter().map(ArrayView1::len).min().unwrap_or(0);
+    let empty = |end: usize| {
+        let of_one = |marginal: &ArrayView1<f64>| {
+            let (mut sum, most) = (0.0, EMPTY_SHARE * marginal.sum());
+            let is_empty = |&bin: &usize| {
+                sum += marginal[if end == 0 { bin } else { bins - 1 - bin }];
+                sum <= most
+            };
+            (0..bins).take_while(is_empty).count()
+        };
+        marginals.iter().map(of_one).min().filter(|&empty| open[end] && empty < bins).unwrap_or(0)
+    };
+    let (below, above) = (empty(0), empty(1));
+    // A lone tone keeps enough bins around it for an axis.
+    let margin = (bins.saturating_sub(below + above) / 10).max(bins / 16);
+    (below.saturating_sub(margin), bins - above.saturating_sub(margin))
 }
 
 /// The time bin that each one shows. A bin between two uneven samples shows the one before it, and one in a

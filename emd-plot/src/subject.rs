@@ -26,6 +26,8 @@ pub(crate) struct Subject<'a> {
     pub label: Option<&'a str>,
     /// What stands above the drawing.
     pub heading: Option<&'a str>,
+    /// The rows of its decomposition that were chosen, unless all are shown.
+    pub kept: Option<&'a [usize]>,
 }
 
 impl<'a> Subject<'a> {

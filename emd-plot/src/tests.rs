@@ -108,15 +108,19 @@ fn a_bare_decomposition_is_saved_whole_or_refused() {
     let signal: Vec<f64> = (0..200).map(|i| wave(f64::from(i))).collect();
     let (modes, folder) = (emd_core::emd(&signal).unwrap(), tempfile::tempdir().unwrap());
     let path = folder.path().join("a.PNG");
-    let figure = || crate::imfs(&modes).title("波");
-    assert_eq!(figure().save(&path).unwrap(), [Warning::MissingGlyph('波')]);
+    let figure = || crate::imfs(&modes).title("\u{10fffd}");
+    assert_eq!(figure().save(&path).unwrap(), [Warning::MissingGlyph('\u{10fffd}')]);
 
     let refusals = [
         (figure().size(Size::Pixels(10.0, f64::NAN)).save(&path), "size"),
         (figure().dpi(0).save(&path), "dpi"),
         (figure().time_range(5.0, 5.0).save(&path), "time_range"),
         (figure().time_range(500.0, 600.0).save(&path), "time_range"),
-        (figure().save(path.with_extension("pdf")), "path"),
+        (figure().save(path.with_extension("gif")), "path"),
+        (figure().font(&path).save(&path), "font"),
+        (figure().keep([30]).save(&path), "keep"),
+        (crate::envelopes(&modes, &Emd::new()).keep([0]).save(&path), "keep"),
+        (crate::envelopes(&modes, &Emd::new()).save(path.with_extension("html")), "format"),
         (crate::imfs(&Vec::<Modes>::new()).save(&path), "channels"),
         (crate::spectrum(&modes, []).save(&path), "results"),
         (crate::envelopes(&modes, Sift::new(&Emd::new()).imf(30)).save(&path), "imf"),

@@ -3,6 +3,7 @@
 
 mod analysis;
 mod decompose;
+mod explore;
 mod image;
 mod options;
 mod plan;
@@ -28,6 +29,8 @@ mod _native {
         beating, decompose, decompose_one, extrema, largest_correlation, mode_mixing, settings, sift_step, summary,
         unused,
     };
+    #[pymodule_export]
+    use super::explore::{explore, write_whole};
     #[pymodule_export]
     use super::image::{decompose_image, read_image};
     #[pymodule_export]

@@ -152,6 +152,11 @@ impl PlotStyle {
     }
 
     #[staticmethod]
+    fn occupied_bins(marginals: Vec<PyReadonlyArray1<f64>>, open_ends: [bool; 2]) -> (usize, usize) {
+        style::occupied_bins(&marginals.iter().map(PyReadonlyArray1::as_array).collect::<Vec<_>>(), open_ends)
+    }
+
+    #[staticmethod]
     fn least_amplitude(amplitude: PyReadonlyArray1<f64>) -> f64 {
         style::least_amplitude(amplitude.as_array())
     }

@@ -11,7 +11,7 @@ use crate::run::raise;
 
 type Vector<'py> = Bound<'py, PyArray1<f64>>;
 
-fn refuse(error: emd_io::Error) -> PyErr {
+pub(crate) fn refuse(error: emd_io::Error) -> PyErr {
     PyValueError::new_err(with_keywords(error.message()))
 }
 

@@ -1,3 +1,4 @@
+import os
 import subprocess
 from pathlib import Path
 
@@ -36,3 +37,15 @@ def command(tmp_path, run_command):
         return np.load(tmp_path / "out.npy")
 
     return run
+
+
+@pytest.fixture(scope="session")
+def need():
+    """Skips a test for which the machine lacks something, unless all tests must run."""
+
+    def check(found, what):
+        if not found:
+            (pytest.fail if os.environ.get("EMD_TEST_ALL") else pytest.skip)(f"this needs {what}")
+        return found
+
+    return check

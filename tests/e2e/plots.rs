@@ -221,6 +221,6 @@ fn a_refused_plot_leaves_the_old_file() {
         run(&line.collect::<Vec<_>>(), tone("x\n")).ends_with(2, &[phrase]);
     }
     assert_eq!((folder.read("old.png"), folder.names().len()), (b"old".to_vec(), 1));
-    let refused = run(&["decompose", "-", "--plot", "a.pdf"], tone("x\n"));
+    let refused = run(&["decompose", "-", "--plot", "a.gif"], tone("x\n"));
     assert!(refused.ends_with(2, &[".png or .svg"]).stdout.is_empty());
 }

@@ -26,7 +26,7 @@ use crate::{
 pub(crate) use band::Band;
 pub(crate) use cycles::CycleOptions;
 pub(crate) use holospectra::HoloOptions;
-pub(crate) use part::Part;
+pub(crate) use part::{Part, chosen_rows};
 pub(crate) use spectra::{HilbertOptions, Spectra};
 pub(crate) use tidy_table::{Cells, TidyTable};
 pub(crate) use window::TimeWindow;

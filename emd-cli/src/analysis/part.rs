@@ -4,10 +4,12 @@ use std::str::FromStr;
 
 use anyhow::Result;
 use emd_core::Role;
+use emd_io::{FrequencyUnit, Modes};
 
+use super::Band;
 use crate::{
     failure::usage,
-    message::{self, count},
+    message::{self, count, quoted},
 };
 
 #[derive(Clone, Copy)]
@@ -67,4 +69,21 @@ impl Part {
         }
         Ok(rows)
     }
+}
+
+/// The rows of a channel, from 0, that `--keep`, `--drop` and `--band` leave.
+pub(crate) fn chosen_rows(
+    keep: &[Part],
+    drop: &[Part],
+    band: Option<Band>,
+    modes: &Modes,
+    unit: &FrequencyUnit,
+) -> Result<Vec<usize>> {
+    let (own, name, keeps) = (modes.decomposition(), quoted(modes.channel().name()), !keep.is_empty());
+    let named = keep.iter().chain(drop).map(|part| part.rows(&name, own.imf_count(), own.roles()));
+    let named = named.collect::<Result<Vec<_>>>()?.concat();
+    let band = band.map(|band| band.imfs(modes, unit)).transpose()?;
+    // The residue has no frequency, and joins a band only if it is asked for.
+    let in_band = |row: &usize| band.as_ref().is_none_or(|band| band.contains(row) || keeps && *row == own.imf_count());
+    Ok((0..=own.imf_count()).filter(|row| named.contains(row) == keeps).filter(in_band).collect())
 }

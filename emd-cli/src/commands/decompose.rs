@@ -19,6 +19,7 @@ use crate::{
     input, message, modes,
     options::{InputOptions, SiftingOptions, WalkOptions},
     plot::{Figure, Look},
+    recipe::Source,
     report, walk,
 };
 
@@ -45,7 +46,7 @@ pub(crate) struct Args {
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
 
-    /// Draw the signal, the IMFs and the residue here, as .png or .svg; `emd plot imfs` has more options
+    /// Draw the signal, the IMFs and the residue here, as .png, .svg, .pdf or an interactive .html
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
 
@@ -108,7 +109,7 @@ fn decompose(args: &Args, input: &Path, emd: &Emd, reserved: &Reserved) -> Resul
     let mut report = report.map(|path| create(Some(&path))).transpose()?;
     let mut spread = spread.map(|path| create(Some(&path))).transpose()?;
     let look = Look::default();
-    let figure = plot.as_deref().map(|path| Figure::create(path, input, &look)).transpose()?;
+    let figure = plot.as_deref().map(|path| Figure::of_imfs(path, input, &look)).transpose()?;
     let figure = figure.map(|figure| figure.among(reserved));
 
     let recording = input::read(input, &args.reading.for_run(args.sifting.causal || walks)?)?;
@@ -128,7 +129,11 @@ fn decompose(args: &Args, input: &Path, emd: &Emd, reserved: &Reserved) -> Resul
         file.write_all(format!("{:#}\n", report::to_json(&recording, settings, &all)).as_bytes())?;
     }
     spread.iter_mut().try_for_each(|file| write::spread(file, &recording, &all))?;
-    figure.iter_mut().try_for_each(|figure| figure.imfs(&all))?;
+    let source = match walks || args.inputs.len() > 1 && emd.options().joint() {
+        true => Source::saved(output.as_deref().unwrap_or("IMFS.csv".as_ref())),
+        false => Source::input(input, emd),
+    };
+    figure.iter_mut().try_for_each(|figure| figure.imfs(&all, Vec::new(), &source))?;
     match &walked {
         Some(walked) => write::walked(&mut out, format, &recording, walked)?,
         None => write::modes(&mut out, format, &recording, &all)?,

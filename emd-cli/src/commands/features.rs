@@ -47,7 +47,7 @@ pub(crate) struct Args {
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
 
-    /// Draw each feature of each IMF over the files or windows here, as .png or .svg
+    /// Draw each feature of each IMF over the files or windows here, as .png, .svg or .pdf
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
 

@@ -33,7 +33,7 @@ pub(crate) struct Args {
     #[arg(short, long, value_name = "FILE", group = "outputs")]
     output: Option<PathBuf>,
 
-    /// Draw the layers here, as .png or .svg
+    /// Draw the layers here, as .png, .svg or .pdf
     #[arg(long, value_name = "FILE", group = "outputs")]
     plot: Option<PathBuf>,
 

@@ -9,17 +9,19 @@ use emd_io::{FrequencyUnit, Modes, Per};
 use emd_plot::{Sift, Signals};
 
 use crate::{
-    analysis::{Band, CycleOptions, HilbertOptions, HoloOptions, ImfInput, TimeWindow},
+    analysis::{Band, CycleOptions, HilbertOptions, HoloOptions, ImfInput, Part, TimeWindow, chosen_rows},
     failure::usage,
     message::quoted,
     options::choice,
     plot::{self, Figure, Look},
     progress,
+    recipe::Source,
 };
 
 const EXAMPLES: &str = "\
 Examples:
-  emd plot imfs signal.csv -o imfs.png
+  emd plot imfs signal.csv -o imfs.html
+  emd plot imfs signal.csv -o imfs.pdf --keep 2-4,residue
   emd plot imfs eeg.edf -o 'imfs-{channel}.svg' --from 10 --to 20 --size 180x200mm
   emd plot envelopes signal.csv -o sift.png --imf 2 --sift 1 --cubic
   emd plot frequency signal.csv -o frequency.png --max-imfs 4 --from 2020
@@ -27,7 +29,7 @@ Examples:
   emd plot cycles imfs.csv -o cycles.png --imf 2
   emd plot holospectrum bearing.wav -o holospectrum.png --bins linear --max-modulation 300";
 
-/// Draw IMFs, envelopes, frequencies, spectra or cycles, as PNG or SVG
+/// Draw IMFs, envelopes, frequencies, spectra or cycles, as PNG, SVG, PDF or an interactive page
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Args {
@@ -39,7 +41,12 @@ pub(crate) struct Args {
 enum Kind {
     /// Draw the signal, its IMFs and the residue on one time axis
     #[command(after_help = EXAMPLES)]
-    Imfs(Common),
+    Imfs {
+        #[command(flatten)]
+        rows: Rows,
+        #[command(flatten)]
+        common: Common,
+    },
     /// Draw one sift: the signal, its extrema, both envelopes and their mean
     #[command(after_help = EXAMPLES)]
     Envelopes {
@@ -84,7 +91,7 @@ enum Kind {
 
 #[derive(clap::Args)]
 struct Common {
-    /// The picture, as .png or .svg; with `{channel}` in its name, each channel gets a file
+    /// The picture, as .png, .svg or .pdf, or for IMFs an interactive .html; with `{channel}` in its name, each channel gets a file
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
 
@@ -100,6 +107,25 @@ struct Common {
 
     #[command(flatten)]
     source: ImfInput,
+}
+
+#[derive(clap::Args)]
+struct Rows {
+    /// Draw only these: IMFs from 1, ranges such as 3-5 or 6-, `residue`, `ridge` and `background`
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    keep: Vec<Part>,
+
+    /// Draw all but these
+    #[arg(long, value_name = "LIST", value_delimiter = ',', conflicts_with = "keep")]
+    drop: Vec<Part>,
+
+    /// Draw only the IMFs whose mean frequency is in this range
+    #[arg(long, value_name = "LOW:HIGH")]
+    band: Option<Band>,
+
+    /// The unit of time in that range [default: the time column's; for dates, seconds]
+    #[arg(long, value_name = "UNIT", ignore_case = true, value_parser = choice::<Per>(Per::NAMES))]
+    per: Option<Per>,
 }
 
 #[derive(clap::Args)]
@@ -157,7 +183,7 @@ fn from_one() -> RangedU64ValueParser<usize> {
 }
 
 pub(crate) fn run(args: &Args) -> Result<()> {
-    let (Kind::Imfs(common)
+    let (Kind::Imfs { common, .. }
     | Kind::Envelopes { common, .. }
     | Kind::Frequency { common, .. }
     | Kind::Spectrum { common, .. }
@@ -173,12 +199,17 @@ pub(crate) fn run(args: &Args) -> Result<()> {
         Kind::Holospectrum { grid, .. } => drop(grid.settings(1.0)?),
         _ => {}
     }
-    let figure = Figure::create(&common.output, source.path(), &common.look)?;
+    let create = if matches!(args.kind, Kind::Imfs { .. }) { Figure::of_imfs } else { Figure::create };
+    let figure = create(&common.output, source.path(), &common.look)?;
     let sifts = matches!(args.kind, Kind::Envelopes { .. } | Kind::Holospectrum { .. });
     let (recording, saved) = if sifts { source.read() } else { source.read_for_imfs(&emd) }?;
     let mut figure = figure.of(&recording, &common.span)?.label(common.label.as_deref());
     match &args.kind {
-        Kind::Imfs(_) => figure.imfs(&source.modes(&recording, saved, &emd)?),
+        Kind::Imfs { rows: Rows { keep, drop, band, per }, .. } => {
+            let (unit, all) = (FrequencyUnit::new(recording.time(), *per)?, source.modes(&recording, saved, &emd)?);
+            let kept = all.iter().map(|modes| chosen_rows(keep, drop, *band, modes, &unit)).collect::<Result<_>>()?;
+            figure.imfs(&all, kept, &Source::input(source.path(), &emd))
+        }
         Kind::Spectrum { hilbert, .. } => {
             let unit = FrequencyUnit::new(recording.time(), hilbert.per.or(Per::readable(recording.time())))?;
             let all = source.modes(&recording, saved, &emd)?;

@@ -10,7 +10,7 @@ use emd_io::{
 };
 
 use crate::{
-    analysis::{Band, ImfInput, Part},
+    analysis::{Band, ImfInput, Part, chosen_rows},
     failure::usage,
     message::{self, quoted},
     options::choice,
@@ -95,18 +95,7 @@ pub(crate) fn run(args: &Args) -> Result<()> {
 }
 
 fn chosen_sum(args: &Args, modes: &Modes, unit: &FrequencyUnit) -> Result<Vec<f64>> {
-    let (own, name, keeps) = (modes.decomposition(), quoted(modes.channel().name()), !args.keep.is_empty());
-    let named = args
-        .keep
-        .iter()
-        .chain(&args.drop)
-        .map(|part| part.rows(&name, own.imf_count(), own.roles()))
-        .collect::<Result<Vec<_>>>()?
-        .concat();
-    let band = args.band.map(|band| band.imfs(modes, unit)).transpose()?;
-    // The residue has no frequency, and joins a band only if it is asked for.
-    let in_band = |row: &usize| band.as_ref().is_none_or(|band| band.contains(row) || keeps && *row == own.imf_count());
-    Ok(own.sum_of((0..=own.imf_count()).filter(|row| named.contains(row) == keeps).filter(in_band))?.to_vec())
+    Ok(modes.decomposition().sum_of(chosen_rows(&args.keep, &args.drop, args.band, modes, unit)?)?.to_vec())
 }
 
 /// The name and the sum of each group. It says which IMFs went where.

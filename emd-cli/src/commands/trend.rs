@@ -34,7 +34,7 @@ pub(crate) struct Args {
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
 
-    /// Draw the signal, the trend with its band, and the slope here, as .png or .svg
+    /// Draw the signal, the trend with its band, and the slope here, as .png, .svg or .pdf
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
 

@@ -14,14 +14,18 @@ pub struct Labels {
 
 impl Labels {
     /// Labels that read back as these numbers.
-    pub(crate) fn of_numbers(numbers: &[f64]) -> Self {
+    #[doc(hidden)]
+    #[must_use]
+    pub fn of_numbers(numbers: &[f64]) -> Self {
         let mut labels = Self::default();
         numbers.iter().for_each(|&number| labels.push_line(zmij::Buffer::new().format(number).as_bytes()));
         labels
     }
 
     /// ISO dates for these seconds since 1970, with a time of day only if any has one.
-    pub(crate) fn of_dates(times: &[f64]) -> Self {
+    #[doc(hidden)]
+    #[must_use]
+    pub fn of_dates(times: &[f64]) -> Self {
         let (mut labels, are_days) = (Self::default(), times.iter().all(|time| time % crate::DAY == 0.0));
         for date in times.iter().map(|&time| super::TimeAxis::date(time).unwrap_or_default()) {
             labels.push(&if are_days { date.date().to_string() } else { date.to_string() });

@@ -1,4 +1,4 @@
-//! The built-in font, DejaVu Sans: measuring text and placing its glyphs.
+//! The built-in font, DejaVu Sans, by which all text is measured.
 
 use std::sync::LazyLock;
 
@@ -23,29 +23,27 @@ pub(super) const FAMILIES: &str = "DejaVu Sans, Helvetica, Arial, sans-serif";
 /// Units of the font's outlines in an em.
 pub(super) const EM: f32 = 2048.0;
 
-pub(super) static FONT: LazyLock<FontRef<'static>> =
+static FONT: LazyLock<FontRef<'static>> =
     LazyLock::new(|| FontRef::try_from_slice(dejavu::sans::regular()).expect("the built-in font is valid"));
 
 pub(super) fn has(c: char) -> bool {
     FONT.glyph_id(c) != GlyphId(0)
 }
 
-/// Each glyph with its offset from the start, and the whole width, in units of the font.
-pub(super) fn place(text: &str) -> (Vec<(GlyphId, f32)>, f32) {
-    let mut glyphs: Vec<(GlyphId, f32)> = Vec::new();
-    let mut x = 0.0;
+/// The width of a text, in units of the font.
+pub(super) fn advance(text: &str) -> f32 {
+    let (mut x, mut before) = (0.0, None);
     for c in text.chars() {
         let glyph = FONT.glyph_id(c);
-        x += glyphs.last().map_or(0.0, |&(before, _)| FONT.kern_unscaled(before, glyph));
-        glyphs.push((glyph, x));
-        // A viewer of the SVG takes a missing glyph from another font, at up to an em wide.
+        x += before.replace(glyph).map_or(0.0, |before| FONT.kern_unscaled(before, glyph));
+        // A missing glyph comes from another font, at up to an em wide.
         x += if has(c) { FONT.h_advance_unscaled(glyph) } else { EM };
     }
-    (glyphs, x)
+    x
 }
 
 pub(crate) fn width(text: &str, size: f64) -> f64 {
-    f64::from(place(text).1 / EM) * size
+    f64::from(advance(text) / EM) * size
 }
 
 /// Replaces what one line of XML text cannot hold.

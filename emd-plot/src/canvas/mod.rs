@@ -1,16 +1,22 @@
-//! A figure as a list of shapes, and its two encodings.
+//! A figure as a list of shapes, and its encodings.
 //!
 //! Figures are laid out in units of 0.01 inch, with the origin at the top left.
 
 pub(crate) mod font;
 mod page;
+mod pdf;
 mod raster;
 mod render;
+mod typefaces;
 
 pub use page::Size;
 pub(crate) use page::{Needs, Page};
 pub(crate) use plotters::style::RGBColor as Colour;
-pub(crate) use render::{png, svg};
+pub(crate) use {
+    pdf::pdf,
+    render::{png, svg},
+    typefaces::{Face, Typefaces},
+};
 
 pub(crate) type Point = (f64, f64);
 
@@ -224,9 +230,8 @@ impl Canvas {
         })
     }
 
-    /// The first character on the page that the built-in font cannot draw.
-    pub(crate) fn missing_glyph(&self) -> Option<char> {
-        self.texts().flat_map(|text| text.text.chars()).find(|&c| !font::has(c))
+    pub(crate) fn characters(&self) -> impl Iterator<Item = char> {
+        self.texts().flat_map(|text| text.text.chars())
     }
 
     /// Panics if a text leaves the page or touches another, or a line is not finite.

@@ -4,14 +4,10 @@
 
 use std::convert::Infallible;
 
-use ab_glyph::{Font, OutlineCurve};
-use plotters_backend::text_anchor::HPos;
-use plotters_backend::{
-    BackendColor, BackendCoord, BackendStyle, BackendTextStyle, DrawingBackend, DrawingErrorKind, FontTransform,
-};
+use plotters_backend::{BackendColor, BackendCoord, BackendStyle, BackendTextStyle, DrawingBackend, DrawingErrorKind};
 use tiny_skia::{FillRule, LineCap, LineJoin, Paint, PathBuilder, Pixmap, Stroke, Transform};
 
-use super::font::{self, BASELINE_BELOW_TOP, EM, FONT, SIZE_PER_EM};
+use super::typefaces::{self, Typefaces};
 
 type Drawn = Result<(), DrawingErrorKind<Infallible>>;
 
@@ -21,6 +17,7 @@ pub(super) struct Raster<'a> {
     pub size: (u32, u32),
     /// Pixels in one step of those coordinates.
     pub scale: f32,
+    pub typefaces: &'a Typefaces,
 }
 
 impl Raster<'_> {
@@ -42,7 +39,7 @@ fn paint(BackendColor { rgb: (r, g, b), .. }: BackendColor) -> Paint<'static> {
     paint
 }
 
-fn polyline(points: impl IntoIterator<Item = BackendCoord>) -> PathBuilder {
+pub(super) fn polyline(points: impl IntoIterator<Item = BackendCoord>) -> PathBuilder {
     let mut path = PathBuilder::new();
     for (x, y) in points {
         match path.is_empty() {
@@ -51,30 +48,6 @@ fn polyline(points: impl IntoIterator<Item = BackendCoord>) -> PathBuilder {
         }
     }
     path
-}
-
-/// The outlines of a text and its width, in units of the font.
-fn outlines(text: &str) -> (PathBuilder, f32) {
-    let (glyphs, width) = font::place(text);
-    let mut path = PathBuilder::new();
-    for (glyph, x) in glyphs {
-        let mut pen = None;
-        for curve in FONT.outline(glyph).map_or_else(Vec::new, |outline| outline.curves) {
-            let (OutlineCurve::Line(from, to) | OutlineCurve::Quad(from, _, to) | OutlineCurve::Cubic(from, _, _, to)) =
-                curve;
-            if pen.replace(to) != Some(from) {
-                path.move_to(x + from.x, from.y);
-            }
-            match curve {
-                OutlineCurve::Line(..) => path.line_to(x + to.x, to.y),
-                OutlineCurve::Quad(_, a, _) => path.quad_to(x + a.x, a.y, x + to.x, to.y),
-                OutlineCurve::Cubic(_, a, b, _) => {
-                    path.cubic_to(x + a.x, a.y, x + b.x, b.y, x + to.x, to.y);
-                }
-            }
-        }
-    }
-    (path, width)
 }
 
 impl DrawingBackend for Raster<'_> {
@@ -122,20 +95,8 @@ impl DrawingBackend for Raster<'_> {
 
     /// Places text that is anchored at its top exactly as the SVG backend does.
     fn draw_text<S: BackendTextStyle>(&mut self, text: &str, style: &S, at: BackendCoord) -> Drawn {
-        let (path, width) = outlines(text);
-        let before = match style.anchor().h_pos {
-            HPos::Left => 0.0,
-            HPos::Center => width / 2.0,
-            HPos::Right => width,
-        };
-        let angle = if matches!(style.transform(), FontTransform::Rotate270) { -90.0 } else { 0.0 };
-        let scale = (style.size() / SIZE_PER_EM) as f32 / EM;
-        let transform = self
-            .transform()
-            .pre_translate(at.0 as f32, at.1 as f32)
-            .pre_rotate(angle)
-            .pre_scale(scale, -scale)
-            .pre_translate(-before, -BASELINE_BELOW_TOP as f32 * EM);
-        self.fill(path, style.color(), transform)
+        let line = self.typefaces.set(text);
+        let transform = typefaces::placing(self.transform(), &line, style, at);
+        self.fill(self.typefaces.outlines(&line.glyphs), style.color(), transform)
     }
 }

@@ -11,13 +11,13 @@ use tiny_skia::Pixmap;
 
 use super::font::{BASELINE_BELOW_TOP, SIZE_PER_EM};
 use super::raster::Raster;
-use super::{Align, Canvas, Colour, Image, Point, Shape, Text, font};
+use super::{Align, Canvas, Colour, Face, Image, Point, Shape, Text, Typefaces, font};
 use crate::error::{Error, Result};
 
 /// The coordinates of plotters are whole numbers, so it gets this many to a unit of the layout.
 const FINE: f64 = 20.0;
 
-fn fine(length: f64) -> i32 {
+pub(super) fn fine(length: f64) -> i32 {
     (length * FINE).round() as i32
 }
 
@@ -25,11 +25,11 @@ fn fine_point((x, y): Point) -> (i32, i32) {
     (fine(x), fine(y))
 }
 
-fn fine_size(canvas: &Canvas) -> (u32, u32) {
+pub(super) fn fine_size(canvas: &Canvas) -> (u32, u32) {
     (fine(canvas.page.width) as u32, fine(canvas.page.height) as u32)
 }
 
-fn draw(canvas: &Canvas, backend: impl DrawingBackend) -> Result<()> {
+pub(super) fn draw(canvas: &Canvas, backend: impl DrawingBackend) -> Result<()> {
     let area = backend.into_drawing_area();
     let path = |points: &[Point]| points.iter().copied().map(fine_point).collect::<Vec<_>>();
     let shapes = canvas.shapes.iter().try_for_each(|shape| match shape {
@@ -61,6 +61,15 @@ fn draw(canvas: &Canvas, backend: impl DrawingBackend) -> Result<()> {
 }
 
 impl Image {
+    /// Its bytes of red, green and blue, and its size. Some viewers blur an image whatever it asks for, so a small one
+    /// is enlarged first.
+    pub(super) fn enlarged(&self) -> (Vec<u8>, (usize, usize)) {
+        let enlarged = |cells: usize, length: f64| cells * (length as usize / cells).max(1);
+        let size =
+            (enlarged(self.columns, self.area.width()), enlarged(self.cells.len() / self.columns, self.area.height()));
+        (self.stretched(size.0, size.1).flat_map(|c| [c.0, c.1, c.2]).collect(), size)
+    }
+
     /// The colours of the image when stretched to the given number of pixels, row by row.
     fn stretched(&self, width: usize, height: usize) -> impl Iterator<Item = Colour> {
         let rows = self.cells.len() / self.columns;
@@ -72,7 +81,8 @@ impl Image {
     }
 }
 
-pub(crate) fn svg(canvas: &Canvas) -> Result<Vec<u8>> {
+/// The viewer is asked for the `chosen` font first.
+pub(crate) fn svg(canvas: &Canvas, chosen: Option<&Face>) -> Result<Vec<u8>> {
     let (page, (width, height)) = (canvas.page, fine_size(canvas));
     let side = |pixels: u32| match page.physical {
         true => format!("{:.1}mm", f64::from(pixels) / page.dpi * 25.4),
@@ -87,11 +97,7 @@ pub(crate) fn svg(canvas: &Canvas) -> Result<Vec<u8>> {
         side(page.pixels().1),
     );
     for image in &canvas.images {
-        // Some viewers blur an image whatever it asks for, so small ones are enlarged first.
-        let enlarged = |cells: usize, length: f64| cells * (length as usize / cells).max(1);
-        let (area, rows) = (image.area, image.cells.len() / image.columns);
-        let size = (enlarged(image.columns, area.width()), enlarged(rows, area.height()));
-        let rgb: Vec<u8> = image.stretched(size.0, size.1).flat_map(|c| [c.0, c.1, c.2]).collect();
+        let (area, (rgb, size)) = (image.area, image.enlarged());
         writeln!(
             svg,
             "<image x=\"{}\" y=\"{}\" width=\"{}\" height=\"{}\" preserveAspectRatio=\"none\" \
@@ -109,11 +115,12 @@ pub(crate) fn svg(canvas: &Canvas) -> Result<Vec<u8>> {
     let mut drawn = String::new();
     draw(canvas, SVGBackend::with_string(&mut drawn, (width, height)))?;
     let (_, shapes) = drawn.split_once(">\n").ok_or_else(|| Error::encoding("plotters wrote no SVG"))?;
-    svg.push_str(&shapes.replace(" opacity=\"1\"", ""));
+    let asked = chosen.map_or(String::new(), |face| format!("'{}', ", face.family));
+    svg.push_str(&shapes.replace(" opacity=\"1\"", "").replace(" font-family=\"", &format!(" font-family=\"{asked}")));
     Ok(svg.into_bytes())
 }
 
-pub(crate) fn png(canvas: &Canvas) -> Result<Vec<u8>> {
+pub(crate) fn png(canvas: &Canvas, typefaces: &Typefaces) -> Result<Vec<u8>> {
     let (page, (width, height)) = (canvas.page, canvas.page.pixels());
     let mut pixmap = Pixmap::new(width, height).ok_or_else(|| Error::encoding("the picture is too large"))?;
     pixmap.fill(tiny_skia::Color::WHITE);
@@ -129,7 +136,7 @@ pub(crate) fn png(canvas: &Canvas) -> Result<Vec<u8>> {
         }
     }
     let scale = (page.scale / FINE) as f32;
-    draw(canvas, Raster { pixmap: &mut pixmap, size: fine_size(canvas), scale })?;
+    draw(canvas, Raster { pixmap: &mut pixmap, size: fine_size(canvas), scale, typefaces })?;
     let (pixels, _) = pixmap.data().as_chunks::<4>();
     let rgb: Vec<[u8; 3]> = pixels.iter().map(|&[r, g, b, _]| [r, g, b]).collect();
     encode(rgb.as_flattened(), (width, height), page.dpi).map_err(Error::encoding)

@@ -1,6 +1,8 @@
 //! The Hilbert spectrum, its colour bar, and the marginal spectrum beside it.
 
-use emd_core::{Bins, Spectrum};
+use std::ops::Range;
+
+use emd_core::{Bins, Spectrum, ndarray::s};
 
 use crate::{
     axis::{self, Axis, FRAME, Scale, Side},
@@ -16,23 +18,38 @@ use crate::{
 
 /// The Hilbert spectrum, with its colour bar above and the marginal spectrum beside it.
 ///
-/// `spectra` has what [`Hilbert::spectrum`](emd_core::Hilbert::spectrum) gave for each channel.
+/// It spans the frequencies that hold something, unless limits were set. `spectra` has what [`Hilbert::spectrum`](emd_core::Hilbert::spectrum) gave for each channel.
 pub fn spectrum<'a>(modes: impl Into<Decomposed<'a>>, spectra: impl IntoIterator<Item = &'a Spectrum>) -> Figure<'a> {
     Figure::of_results(modes.into(), spectra, |subjects, all, sheet| {
-        Ok(sheet.compose(subjects.iter().map(|own| Spectrogram { subject: own.headed(), spectrum: all[own.index] })))
+        // Channels on one grid share their axis. Only the first of them has left the ends of that grid open.
+        let bins_of = |spectrum: &Spectrum| {
+            let alike = || all.iter().filter(|other| other.frequency_edges() == spectrum.frequency_edges());
+            let open = [0, 1].map(|end| alike().any(|other| other.open_ends()[end]));
+            let (first, end) = style::occupied_bins(&alike().map(|other| other.marginal()).collect::<Vec<_>>(), open);
+            first..end
+        };
+        let drawings = subjects.iter().map(|own| Spectrogram {
+            subject: own.headed(),
+            spectrum: all[own.index],
+            bins: bins_of(all[own.index]),
+        });
+        Ok(sheet.compose(drawings))
     })
 }
 
 struct Spectrogram<'a> {
     subject: Subject<'a>,
     spectrum: &'a Spectrum,
+    /// The bins of frequency that are shown.
+    bins: Range<usize>,
 }
 
 impl Spectrogram<'_> {
     /// The cells as colours. Where there are more than the page can show, the strongest stands.
     fn image(&self, area: Rect, colours: Scale, detail: f64) -> Image {
         let spectrum = self.spectrum;
-        let (values, edges, counts) = (spectrum.values(), spectrum.time_edges(), spectrum.counts());
+        let (values, edges, counts) =
+            (spectrum.values().slice_move(s![self.bins.clone(), ..]), spectrum.time_edges(), spectrum.counts());
         let rows = values.nrows().min((area.height() * detail) as usize).max(1);
         let columns = values.ncols().min((area.width() * detail) as usize).max(1);
         let shown = style::shown_bins(counts, edges, self.subject.times.longest_step());
@@ -63,7 +80,7 @@ impl Drawing for Spectrogram<'_> {
         let top = area.top + heading::height(self.subject.heading) + ABOVE;
         let bottom = area.bottom - axis::BELOW;
         let edges = self.spectrum.frequency_edges();
-        let (low, high) = (edges[0] * unit.size, edges[edges.len() - 1] * unit.size);
+        let (low, high) = (edges[self.bins.start] * unit.size, edges[self.bins.end] * unit.size);
         let (frequencies, periods) = match self.spectrum.bins() {
             Bins::Linear => (Scale::linear(low, high), None),
             _ => (Scale::log(low, high), Some(Scale::log(1.0 / high, 1.0 / low))),
@@ -92,7 +109,7 @@ impl Drawing for Spectrogram<'_> {
         y_axis.draw(canvas, map, Side::Left);
         let [quantity, mean] = style::weight_titles(self.spectrum.weight(), self.subject.unit());
         heat_map::colour_bar(canvas, map, colours, &quantity);
-        let means = self.spectrum.marginal().to_vec();
+        let means = self.spectrum.marginal().slice(s![self.bins.clone()]).to_vec();
         heat_map::profile(
             canvas,
             side,

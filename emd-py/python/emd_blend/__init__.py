@@ -12,6 +12,7 @@ from ._columns import Columns
 from ._cycles import ChannelCycles, Cycles
 from ._decompose import emd
 from ._decomposition import Decomposition
+from ._explore import Page
 from ._features import Features
 from ._holospectrum import ChannelHolospectra, Holospectrum
 from ._image import Layers, emd_image
@@ -51,6 +52,7 @@ __all__ = [
     "ImfStats",
     "Instantaneous",
     "Layers",
+    "Page",
     "ReadError",
     "Recording",
     "Rows",

@@ -5,12 +5,15 @@ from functools import cached_property
 from itertools import cycle
 from typing import TYPE_CHECKING, Any, Unpack
 
+import numpy as np
+
 from . import _frames, _plot
 from ._arrays import AnyArray, Array, as_asked, stacked
 from ._choice import Chosen, Role, in_band
 from ._cycles import ChannelCycles, CycleOptions, cycles
 from ._decomposition import Decomposition
 from ._denoise import DenoiseOptions, denoised
+from ._explore import Page
 from ._features import Feature, FeatureOptions, Features, features, groups
 from ._holospectrum import ChannelHolospectra, HolospectrumOptions, holospectra
 from ._instantaneous import ChannelInstantaneous, Transform, instantaneous
@@ -152,14 +155,7 @@ class Channels(OnGrid[Decomposition], Tabular):
 
     def _sum_among(self, rows: list[int] | Role, last: int, wanted: bool) -> Array:
         """The sum of `rows`, or without them, where the residue is the row `last`."""
-
-        def own_rows(own: Decomposition) -> list[int]:
-            """A padding IMF adds nothing. A row that no channel has stays, for the core to refuse."""
-            if isinstance(rows, str):
-                return own._indexes(rows)
-            return [len(own.imfs) if row == last else row for row in rows if not len(own.imfs) <= row < last]
-
-        return self._stacked([own._sum(own_rows(own), wanted) for own in self])
+        return self._stacked([own._sum(_own_rows(own, rows, last), wanted) for own in self])
 
     def instantaneous(
         self, *, transform: Transform = "normalized", per: Per | None = None, threads: int | None = None
@@ -223,11 +219,22 @@ class Channels(OnGrid[Decomposition], Tabular):
         return _frames.data_array(self.rows, self._grid.like(self._channels[0]._subject.timing))
 
     def plot(
-        self, ax: _plot.Target = None, *, figure: _plot.Target = None, time_range: _plot.Range = None
+        self, ax: _plot.Target = None, *, figure: _plot.Target = None, time_range: _plot.Range = None, keep: Chosen | None = None
     ) -> _plot.Figure:
-        """Draws up to 8 channels, side by side where there is room. `ax` has one Axes for each channel."""
+        """Draws up to 8 channels, side by side where there is room. `ax` has one Axes for each channel.
+
+        `keep` chooses the rows to draw, as for `sum_of`.
+        """
         _plot.check_count(len(self))
-        return _plot.imfs([own._drawn for own in self._named_channels], ax, figure, time_range)
+        rows = keep if keep is None or isinstance(keep, str) else self._fullest._indexes(keep)
+        last = len(self._fullest.imfs)
+        drawn = [own._drawn(None if rows is None else _own_rows(own, rows, last)) for own in self._named_channels]
+        return _plot.imfs(drawn, ax, figure, time_range)
+
+    def explore(self, *, title: str | None = None) -> Page:
+        """`Decomposition.explore`, with a menu of the channels."""
+        places = (", ".join(map(str, place)) for place in np.ndindex(self._shape))
+        return Page(self._modes, [f"result.iloc[{place}]" for place in places], self.settings, title)
 
     def _table(self) -> Table:
         if len(self) == 0:
@@ -251,3 +258,10 @@ class Channels(OnGrid[Decomposition], Tabular):
         del pairs[MOST_ROWS:-MOST_ROWS]
         rows = [[shortened(label), str(len(own.imfs)), *strongest(own)] for label, own in pairs]
         return Table(caption, ["channel", "IMFs", "period of strongest IMF", "its energy"], rows)
+
+
+def _own_rows(own: Decomposition, rows: list[int] | Role, last: int) -> list[int]:
+    """A channel's own indexes for padded `rows`, whose residue is `last`. One past that stays, to be refused."""
+    if isinstance(rows, str):
+        return own._indexes(rows)
+    return [len(own.imfs) if row == last else row for row in rows if not len(own.imfs) <= row < last]

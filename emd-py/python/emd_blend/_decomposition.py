@@ -14,6 +14,7 @@ from ._arrays import AnyArray, Array, Sampling, as_asked, joined, number_array
 from ._choice import Chosen, in_band, with_role
 from ._cycles import CycleOptions, Cycles, cycles
 from ._denoise import DenoiseOptions, denoised
+from ._explore import Page
 from ._features import Feature, FeatureOptions, Features, features, groups
 from ._holospectrum import Holospectrum, HolospectrumOptions, holospectra
 from ._input import without_gaps
@@ -379,7 +380,7 @@ class Decomposition(Tabular):
         return _frames.data_array(self.rows, like)
 
     def plot(
-        self, ax: _plot.Target = None, *, figure: _plot.Target = None, time_range: _plot.Range = None
+        self, ax: _plot.Target = None, *, figure: _plot.Target = None, time_range: _plot.Range = None, keep: Chosen | None = None
     ) -> _plot.Figure:
         """Draws the signal, the IMFs and the residue on one time axis. It needs matplotlib.
 
@@ -388,12 +389,20 @@ class Decomposition(Tabular):
         ax : one Axes for all rows, or an Axes for each
         figure : a Figure or SubFigure to fill; by default a new one
         time_range : the first and last date or number to show; None leaves an end as it is
+        keep : the rows to draw beneath the signal, chosen as for `sum_of`; by default all
         """
-        return _plot.imfs([self._drawn], ax, figure, time_range)
+        return _plot.imfs([self._drawn(None if keep is None else self._indexes(keep))], ax, figure, time_range)
 
-    @property
-    def _drawn(self) -> _plot.Decomposed:
-        return _plot.Decomposed(self._modes, [imf[2:] for imf in self._summary.imfs], self.residue_energy_share)
+    def explore(self, *, title: str | None = None) -> Page:
+        """An interactive page of the signal and its IMFs, which shows in a notebook and has `save(path)`."""
+        return Page([self._modes], ["result"], self.settings, title)
+
+    def _drawn(self, kept: list[int] | None) -> _plot.Decomposed:
+        rows = range(len(self.rows))
+        if lacking := [row for row in kept or () if row not in rows]:
+            raise ValueError(f"invalid keep: there is no row {lacking[0]}, as the residue is row {rows[-1]}")
+        figures, shown = [imf[2:] for imf in self._summary.imfs], [row for row in rows if kept is None or row in kept]
+        return _plot.Decomposed(self._modes, figures, self.residue_energy_share, shown)
 
     def _named(self, name: Any) -> Self:
         """The same under another name."""

@@ -28,6 +28,7 @@ __all__ = [
     "denoise",
     "duration",
     "even_step",
+    "explore",
     "extrema",
     "feature_factors",
     "feature_names",
@@ -57,6 +58,7 @@ __all__ = [
     "walk_forward",
     "walk_rows",
     "windows",
+    "write_whole",
 ]
 
 VERSION: str
@@ -220,8 +222,19 @@ class PlotStyle:
     @staticmethod
     def shown_bins(counts: Sequence[int], edges: Array, longest_step: float) -> list[int | None]: ...
     @staticmethod
+    def occupied_bins(marginals: Sequence[Array], open_ends: Sequence[bool]) -> tuple[int, int]: ...
+    @staticmethod
     def least_amplitude(amplitude: Array) -> float: ...
     @staticmethod
     def frequency_range(frequencies: Array) -> list[float] | None: ...
     @staticmethod
     def strongest_part(maxima: Array, lower: Array) -> tuple[float, float] | None: ...
+
+def explore(
+    channels: Sequence[tuple[str, str | None, Array, Sequence[str | None], _Axis, Array]],
+    commands: Sequence[str],
+    results: Sequence[str],
+    title: str | None,
+    max_values: int | None,
+) -> str: ...
+def write_whole(path: str, text: str) -> None: ...

@@ -50,6 +50,8 @@ class Spectrum(Labelled, Tabular):
     weight: str
     # This is no field, so that `astuple` keeps its length. Version 0.1.0 did not store it.
     smoothing = cast(float | None, None)
+    # Whether a plot may crop the lowest and the highest frequencies, since no limit was given.
+    _open_ends = (True, True)
 
     @property
     def _known(self) -> Subject:
@@ -124,9 +126,8 @@ def spectra(channels: Sequence[Modes], options: SpectrumOptions) -> list[Spectru
     per = grid.pop("per", None)
     subjects = [modes.subject.counted_per(per) for modes in channels]
     size = subjects[order[0]].timing.per_size
-    grid |= {
-        name: grid[name] / size for name in ("min_frequency", "max_frequency") if per and grid.get(name) is not None
-    }
+    ends = ("min_frequency", "max_frequency")
+    grid |= {name: grid[name] / size for name in ends if per and grid.get(name) is not None}
     # The edges of time are kept from this origin, since dates as floats would lose digits.
     widest, span = timings[order[0]], grid.pop("time_range", None)
     if span is not None:
@@ -149,6 +150,7 @@ def spectra(channels: Sequence[Modes], options: SpectrumOptions) -> list[Spectru
             values, marginal, frequencies * size, edges * size, centres, time_edges, counts, bins, weight
         )
         object.__setattr__(spectrum, "smoothing", smoothing)
+        object.__setattr__(spectrum, "_open_ends", tuple(options.get(end) is None for end in ends))
         found[place] = spectrum._about(subjects[place])
         if timing is not timings[order[-1]]:
             grid |= {"min_frequency": edges[0], "max_frequency": edges[-1], "time_bins": len(counts)}

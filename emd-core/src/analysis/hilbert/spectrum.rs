@@ -57,7 +57,17 @@ impl Hilbert {
             marginal.scaled_add(count as f64 / (starts[columns] - starts[0]).max(1) as f64, &column);
         }
         let (weight, smoothing) = (self.weight, self.smoothing);
-        Ok(Spectrum { values: values.reversed_axes(), marginal, frequency_bins, time_edges, counts, weight, smoothing })
+        let open_ends = [self.min_frequency, self.max_frequency].map(|end| end.is_none());
+        Ok(Spectrum {
+            values: values.reversed_axes(),
+            marginal,
+            frequency_bins,
+            time_edges,
+            counts,
+            weight,
+            smoothing,
+            open_ends,
+        })
     }
 
     /// Adds the points of a part to the means of their time bins, whose first samples are `starts`.
@@ -121,9 +131,17 @@ pub struct Spectrum {
     counts: Vec<usize>,
     weight: Weight,
     smoothing: f64,
+    open_ends: [bool; 2],
 }
 
 impl Spectrum {
+    /// Whether the lowest and the highest frequency were left to their defaults, so that a figure may crop them.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn open_ends(&self) -> [bool; 2] {
+        self.open_ends
+    }
+
     /// The cells, with a row for each frequency bin from the lowest, and a column for each time bin.
     #[must_use]
     pub fn values(&self) -> ArrayView2<'_, f64> {

@@ -1,5 +1,7 @@
 """Where a plot goes, and the colours and labels that all plots share."""
 
+from contextlib import suppress
+from functools import cache
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -39,8 +41,8 @@ def place(ax: Target, figure: Target, size: tuple[float, float]) -> tuple[Any, l
             raise ImportError("plotting needs matplotlib: pip install matplotlib") from error
         return pyplot.figure(figsize=size, layout="constrained"), []
     if hasattr(given, "subfigures"):
-        if not root(given).axes and root(given).get_layout_engine() is None:
-            root(given).set_layout_engine("constrained")
+        if not given.figure.axes and given.figure.get_layout_engine() is None:
+            given.figure.set_layout_engine("constrained")
         return given, []
     axes = list(np.asarray(given, dtype=object).flat)
     if not axes or not all(hasattr(own, "xaxis") for own in axes):
@@ -49,9 +51,29 @@ def place(ax: Target, figure: Target, size: tuple[float, float]) -> tuple[Any, l
 
 
 def root(figure: Any) -> Figure:
-    """The Figure that holds a SubFigure."""
+    """The Figure that holds a finished Figure or SubFigure."""
+    from matplotlib.text import Text
+
+    for text in figure.findobj(Text):
+        # Matplotlib only falls back on fonts that are named. Scripts from this one on are not in its own.
+        if foreign := frozenset(c for c in text.get_text() if c >= "\u2e80"):
+            text.set_fontfamily([*text.get_fontfamily(), *_families_with(foreign)])
     whole: Figure = figure.figure
     return whole
+
+
+@cache
+def _families_with(characters: frozenset[str]) -> list[str]:
+    """A family of the system's fonts that has all these characters, if there is one."""
+    from matplotlib import font_manager, ft2font
+
+    plain = [font for font in font_manager.fontManager.ttflist if font.style == "normal" and "Last" not in font.name]
+    for font in sorted(plain, key=lambda font: ("Sans" not in font.name, font.weight != 400, font.name)):
+        with suppress(OSError, RuntimeError):
+            face = ft2font.FT2Font(font.fname)
+            if all(face.get_char_index(ord(c)) for c in characters):
+                return [font.name]
+    return []
 
 
 def inches(figure: Any) -> float:

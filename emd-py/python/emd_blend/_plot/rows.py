@@ -22,6 +22,8 @@ class Decomposed(NamedTuple):
     modes: Modes
     imfs: Sequence[tuple[float | None, float]]
     residue_share: float
+    # The rows to draw.
+    kept: Sequence[int]
 
 
 def columns_for(
@@ -82,14 +84,15 @@ def _parts(values: AnyArray, colour: str) -> Iterator[tuple[Array, dict[str, Any
 def imfs(channels: Sequence[Decomposed], ax: Target, figure: Target, shown: Range) -> Figure:
     """The signal, each IMF and the residue, each on its own scale."""
     time_axes = [TimeAxis(own.modes.subject.timing, shown) for own in channels]
-    figure, columns = columns_for([len(own.imfs) + 2 for own in channels], ax, figure)
-    for ((rows, subject), figures, rest), axis, column in zip(channels, time_axes, columns, strict=True):
+    figure, columns = columns_for([len(own.kept) + 1 for own in channels], ax, figure)
+    for ((rows, subject), figures, rest, kept), axis, column in zip(channels, time_axes, columns, strict=True):
         panels = [(LABEL.SIGNAL.lower(), rows.sum(axis=0), COLOUR.INK, "")]
         for k, (period, energy) in enumerate(figures):
             note, _ = style.row_caption(None if period is None else subject.timing.duration(period), energy)
             panels.append((page.imf_name(subject, k), rows[k], style.imf_hex(subject.role(k)), page.literal(note)))
         panels.append((LABEL.RESIDUE.lower(), rows[-1], COLOUR.VERMILION, style.row_caption(None, rest)[0]))
-        if len(column) == 1:
+        panels = [panels[0], *(panels[row + 1] for row in kept)]
+        if len(column) < len(panels):
             _in_one(column[0], axis, panels)
         else:
             for axes, (label, values, colour, note) in zip(column, panels, strict=True):

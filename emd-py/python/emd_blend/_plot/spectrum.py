@@ -31,6 +31,8 @@ class Grid(Protocol):
     def weight(self) -> str: ...
     @property
     def smoothing(self) -> float | None: ...
+    @property
+    def _open_ends(self) -> tuple[bool, bool]: ...
 
 
 def map_axes(channels: int, ax: Target, figure: Target, width: float) -> tuple[Any, Any]:
@@ -47,7 +49,7 @@ def map_axes(channels: int, ax: Target, figure: Target, width: float) -> tuple[A
 def spectra(channels: Sequence[tuple[Subject, Grid]], ax: Target, figure: Target) -> Figure:
     figure, pairs = map_axes(len(channels), ax, figure, 9)
     for (subject, grid), (cells, side) in zip(channels, pairs, strict=True):
-        _draw(subject, grid, cells, side)
+        _draw(subject, grid, cells, side, style.occupied_bins([own.marginal for _, own in channels], grid._open_ends))
     return page.root(figure)
 
 
@@ -58,7 +60,7 @@ def _cells(grid: Grid, timing: Timing, least: float) -> Any:
     return np.ma.array(np.maximum(grid.values[:, before], least), mask=np.broadcast_to(gaps, grid.values.shape))
 
 
-def _draw(subject: Subject, grid: Grid, cells: Any, side: Any) -> None:
+def _draw(subject: Subject, grid: Grid, cells: Any, side: Any, bins: tuple[int, int]) -> None:
     from matplotlib.colors import LogNorm
 
     axis, unit, is_energy = TimeAxis(subject.timing), subject.timing.frequency_unit, grid.weight.lower() == "energy"
@@ -67,9 +69,10 @@ def _draw(subject: Subject, grid: Grid, cells: Any, side: Any) -> None:
     least, top = style.spectrum_colours(grid.values, grid.weight)
     colours = {"norm": LogNorm(least, top), "cmap": "viridis", "rasterized": True}
     mesh = cells.pcolormesh(axis.drawn(places), edges, _cells(grid, subject.timing, least), **colours)
-    is_log, decades = grid.bins.lower() == "log", np.log10(edges[-1] / (edges[0] or edges[1]))
+    shown = edges[list(bins)]
+    is_log, decades = grid.bins.lower() == "log", np.log10(shown[1] / (shown[0] or edges[1]))
     for axes in (cells, side) if side else (cells,):
-        axes.set(yscale=grid.bins.lower(), ylim=edges[[0, -1]])
+        axes.set(yscale=grid.bins.lower(), ylim=shown)
         axes.tick_params(labelsize="small")
         if is_log:
             page.plain_log(axes.yaxis, decades)
@@ -96,7 +99,7 @@ def _draw(subject: Subject, grid: Grid, cells: Any, side: Any) -> None:
             periods = side.secondary_yaxis("right", functions=(_inverse, _inverse))
             periods.tick_params(labelsize="small")
             page.plain_log(periods.yaxis, decades)
-            periods.set_ylim(*_inverse(edges[[0, -1]]))
+            periods.set_ylim(*_inverse(shown))
             page.entitle(periods.yaxis, LABEL.PERIOD, unit.period)
     bar.ax.tick_params(labelsize="small")
 

@@ -1,0 +1,122 @@
+// The record that the page holds, and its arrays. `explorer/mod.rs` writes them.
+
+/**
+ * @typedef {{id: number, bytes: number, offset?: number, scale?: number}} Stored
+ * @typedef {{mean: Stored, low?: Stored, high?: Stored}} StoredSeries
+ * @typedef {{stride: number, peak: number, amplitude: number, bin: number}} StoredTrack
+ * @typedef {{name: string, role: ?string, facts: string[], colour: string, isOn: boolean, series: StoredSeries,
+ *   track: ?StoredTrack}} Row
+ * @typedef {{isDated: boolean, isCounted: boolean, title: string, unit: ?string, start: number, step: number,
+ *   gap: number, times: ?Stored}} Time
+ * @typedef {{name: string, label: string, amplitude: string, time: Time, signal: StoredSeries, rows: Row[],
+ *   frequency: {title: string, low: number, high: number}, csv: ?number, command: string, result: ?string}} Channel
+ * @typedef {{title: ?string, isExact: boolean, rowsInPoint: number, window: ?[number, number], colours: number,
+ *   channels: Channel[]}} Recording
+ */
+
+/** The points that one entry of a series' summary covers. */
+const BLOCK = 32;
+/** The code of a missing amplitude, and so one more than that of the greatest. */
+const MISSING = 65535;
+
+/** @param {string} id */
+export function element(id) {
+  return /** @type {HTMLElement} */ (document.getElementById(id));
+}
+
+/** @type {Recording} */
+export const record = JSON.parse(element("record").textContent);
+
+/**
+ * @param {number} id
+ * @returns {Uint8Array<ArrayBuffer>}
+ */
+export function bytesOf(id) {
+  const text = element(`array${id}`).textContent;
+  if (typeof Uint8Array.fromBase64 === "function") return Uint8Array.fromBase64(text);
+  const binary = atob(text);
+  const bytes = new Uint8Array(binary.length);
+  for (let i = 0; i < binary.length; i++) bytes[i] = binary.charCodeAt(i);
+  return bytes;
+}
+
+/** @param {Stored} stored */
+export function numbersOf({ id, bytes, offset = 0, scale = 1 }) {
+  const { buffer } = bytesOf(id);
+  if (bytes === 8) return new Float64Array(buffer);
+  const singles = new Float32Array(buffer);
+  const values = new Float64Array(singles.length);
+  for (let i = 0; i < singles.length; i++) values[i] = offset + scale * singles[i];
+  return values;
+}
+
+/** A value for each point, or for a thinned record the range of its samples. NaN is missing. */
+export class Series {
+  /** @param {Float64Array} mean */
+  constructor(mean, low = mean, high = mean) {
+    this.mean = mean;
+    this.low = low;
+    this.high = high;
+    this.blockLow = new Float64Array(Math.ceil(mean.length / BLOCK));
+    this.blockHigh = new Float64Array(this.blockLow.length);
+    for (let block = 0; block < this.blockLow.length; block++) {
+      let [least, most] = [Infinity, -Infinity];
+      for (let i = block * BLOCK, end = Math.min(i + BLOCK, mean.length); i < end; i++) {
+        if (low[i] < least) least = low[i];
+        if (high[i] > most) most = high[i];
+      }
+      this.blockLow[block] = least;
+      this.blockHigh[block] = most;
+    }
+  }
+
+  /** @param {StoredSeries} stored */
+  static of({ mean, low, high }) {
+    return new Series(numbersOf(mean), low && numbersOf(low), high && numbersOf(high));
+  }
+
+  /**
+   * The least and the greatest value of the points from one up to another. Without any, the least is the greater.
+   * @param {number} from
+   * @param {number} to
+   * @returns {[number, number]}
+   */
+  range(from, to) {
+    let least = Infinity;
+    let most = -Infinity;
+    for (let i = from; i < to;) {
+      const isBlock = i % BLOCK === 0 && i + BLOCK <= to;
+      const low = isBlock ? this.blockLow[i / BLOCK] : this.low[i];
+      const high = isBlock ? this.blockHigh[i / BLOCK] : this.high[i];
+      if (low < least) least = low;
+      if (high > most) most = high;
+      i += isBlock ? BLOCK : 1;
+    }
+    return [least, most];
+  }
+}
+
+/** The amplitude and the bin of frequency of an IMF, at every `stride`th point. */
+export class Track {
+  /** @param {StoredTrack} stored */
+  constructor({ stride, peak, amplitude, bin }) {
+    const codes = new Uint16Array(bytesOf(amplitude).buffer);
+    const values = new Float64Array(codes.length);
+    for (let i = 0; i < codes.length; i++)
+      values[i] = codes[i] === MISSING ? NaN : peak * (codes[i] / (MISSING - 1)) ** 2;
+    this.stride = stride;
+    this.amplitude = new Series(values);
+    this.bins = bytesOf(bin);
+  }
+
+  /**
+   * The amplitude at a point, on a straight line between those that are stored.
+   * @param {number} point
+   */
+  at(point) {
+    const { mean } = this.amplitude;
+    const before = Math.floor(point / this.stride);
+    const after = mean[before + 1];
+    return mean[before] + (Number.isFinite(after) ? (after - mean[before]) * (point / this.stride - before) : 0);
+  }
+}
