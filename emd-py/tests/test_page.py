@@ -2,6 +2,7 @@
 
 import shlex
 import shutil
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -115,6 +116,17 @@ def test_the_saved_sum_is_that_of_the_command_on_the_page(opened, run_command, t
     pd.testing.assert_frame_equal(saved, expected[saved.columns], rtol=1e-14)
 
 
+def test_a_long_record_keeps_seven_digits_beside_an_artefact(opened, tmp_path):
+    signal = 1e4 + np.random.default_rng(0).standard_normal(100_000)
+    signal[500], signal[7000:7100] = 1e8, np.nan
+    with warnings.catch_warnings(action="ignore"):
+        result = emd_blend.emd(signal, rate=100, imfs=3, missing="skip")
+    result.explore().save(tmp_path / "a.html")
+    page = opened(tmp_path / "a.html")
+    assert "seven digits" in page.inner_text("#precision")
+    np.testing.assert_allclose(saved_sum(page)["sum"], signal, rtol=1e-11, atol=2e-6)
+
+
 def test_names_stay_text(opened, tmp_path, x):
     names = ["</script><img src=x onerror=alert(1)>", "=1+1", "<!-- '\" &amp; 水温"]
     frame = pd.DataFrame(dict.fromkeys(names, x), index=pd.date_range("2020", periods=len(x), freq="h"))
@@ -136,7 +148,12 @@ def test_a_phone_pinches_and_needs_no_scrolling_sideways(opened, tmp_path, x):
     page = opened(tmp_path / "a.html", **PHONE)
     assert shown(page) == 1000 and page.evaluate("document.documentElement.scrollWidth") <= 390
     y, touch = page.locator("#signal canvas").bounding_box()["y"] + 40, page.context.new_cdp_session(page)
-    for kind, places in [("touchStart", (200, 240)), ("touchMove", (170, 270)), ("touchMove", (140, 300)), ("touchEnd", ())]:
+    for kind, places in [
+        ("touchStart", (200, 240)),
+        ("touchMove", (170, 270)),
+        ("touchMove", (140, 300)),
+        ("touchEnd", ()),
+    ]:
         touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [{"x": at, "y": y} for at in places]})
     assert shown(page) == pytest.approx(250, abs=10)
 

@@ -2,6 +2,7 @@
 //!
 //! Everything that is measured comes from here. The script, in `page/`, only draws it and adds up rows.
 
+mod packing;
 mod tracks;
 
 use std::fmt::Write;
@@ -68,17 +69,12 @@ impl Arrays {
     }
 
     fn add_exact(&mut self, values: impl Iterator<Item = f64>) -> Value {
-        json!({"id": self.add(&values.flat_map(f64::to_le_bytes).collect::<Vec<_>>()), "bytes": 8})
+        json!({"id": self.add(&values.flat_map(f64::to_le_bytes).collect::<Vec<_>>())})
     }
 
-    /// Single precision holds neither a small change on a high level nor every size, so it gets an offset and a scale.
-    fn add_single(&mut self, values: &[f64]) -> Value {
-        let known = || values.iter().copied().filter(|value| !value.is_nan());
-        let (low, high) = (known().fold(f64::MAX, f64::min), known().fold(f64::MIN, f64::max));
-        let offset = 0.0_f64.clamp(low.min(high), high.max(low));
-        let scale = (high - offset).abs().max((low - offset).abs()).max(f64::MIN_POSITIVE);
-        let singles = values.iter().flat_map(|value| (((value - offset) / scale) as f32).to_le_bytes());
-        json!({"id": self.add(&singles.collect::<Vec<_>>()), "bytes": 4, "offset": offset, "scale": scale})
+    fn add_packed(&mut self, values: &[f64]) -> Value {
+        let (bytes, offset, unit) = packing::packed(values);
+        json!({"id": self.add(&bytes), "packed": {"count": values.len(), "offset": offset, "unit": unit}})
     }
 }
 
@@ -101,10 +97,10 @@ fn in_rows(subject: &Subject, samples: impl IntoIterator<Item = f64>) -> Vec<f64
 
 fn series(values: &[f64], detail: Detail, arrays: &mut Arrays) -> Value {
     if detail.rows_in_point == 1 {
-        return json!({"mean": if detail.is_exact { arrays.add_exact(values.iter().copied()) } else { arrays.add_single(values) }});
+        return json!({"mean": if detail.is_exact { arrays.add_exact(values.iter().copied()) } else { arrays.add_packed(values) }});
     }
     let mut reduced = |reduce: fn(&[f64]) -> f64| {
-        arrays.add_single(&values.chunks(detail.rows_in_point).map(reduce).collect::<Vec<_>>())
+        arrays.add_packed(&values.chunks(detail.rows_in_point).map(reduce).collect::<Vec<_>>())
     };
     json!({
         "low": reduced(|run| run.iter().copied().fold(f64::NAN, f64::min)),

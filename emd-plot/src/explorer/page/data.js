@@ -1,7 +1,8 @@
 // The record that the page holds, and its arrays. `explorer/mod.rs` writes them.
 
 /**
- * @typedef {{id: number, bytes: number, offset?: number, scale?: number}} Stored
+ * @typedef {{count: number, offset: number, unit: number}} Packing
+ * @typedef {{id: number, packed?: Packing}} Stored
  * @typedef {{mean: Stored, low?: Stored, high?: Stored}} StoredSeries
  * @typedef {{stride: number, peak: number, amplitude: number, bin: number}} StoredTrack
  * @typedef {{name: string, role: ?string, facts: string[], colour: string, isOn: boolean, series: StoredSeries,
@@ -15,7 +16,7 @@
  */
 
 /** The points that one entry of a series' summary covers. */
-const BLOCK = 32;
+export const BLOCK = 32;
 /** The code of a missing amplitude, and so one more than that of the greatest. */
 const MISSING = 65535;
 
@@ -40,14 +41,34 @@ export function bytesOf(id) {
   return bytes;
 }
 
-/** @param {Stored} stored */
-export function numbersOf({ id, bytes, offset = 0, scale = 1 }) {
-  const { buffer } = bytesOf(id);
-  if (bytes === 8) return new Float64Array(buffer);
-  const singles = new Float32Array(buffer);
-  const values = new Float64Array(singles.length);
-  for (let i = 0; i < singles.length; i++) values[i] = offset + scale * singles[i];
+/**
+ * The values that `packing.rs` has packed.
+ * @param {Uint8Array} bytes
+ * @param {Packing} packing
+ */
+function unpacked(bytes, { count, offset, unit }) {
+  const values = new Float64Array(count);
+  let [at, before, units] = [0, 0, 0];
+  for (let i = 0; i < count; i++) {
+    let byte = bytes[at++];
+    const isNegative = byte % 2 === 0;
+    let code = byte & 127;
+    for (let weight = 128; byte > 127; weight *= 128) code += weight * ((byte = bytes[at++]) & 127);
+    if (code === 0) {
+      values[i] = NaN;
+      continue;
+    }
+    const next = 2 * units - before + (isNegative ? -code / 2 : (code - 1) / 2);
+    before = units;
+    units = next;
+    values[i] = offset + unit * units;
+  }
   return values;
+}
+
+/** @param {Stored} stored */
+export function numbersOf({ id, packed }) {
+  return packed ? unpacked(bytesOf(id), packed) : new Float64Array(bytesOf(id).buffer);
 }
 
 /** A value for each point, or for a thinned record the range of its samples. NaN is missing. */
@@ -84,10 +105,11 @@ export class Series {
   range(from, to) {
     let least = Infinity;
     let most = -Infinity;
-    for (let i = from; i < to;) {
-      const isBlock = i % BLOCK === 0 && i + BLOCK <= to;
-      const low = isBlock ? this.blockLow[i / BLOCK] : this.low[i];
-      const high = isBlock ? this.blockHigh[i / BLOCK] : this.high[i];
+    for (let i = from | 0; i < to;) {
+      const isBlock = (i & (BLOCK - 1)) === 0 && i + BLOCK <= to;
+      const at = isBlock ? (i / BLOCK) | 0 : i;
+      const low = (isBlock ? this.blockLow : this.low)[at];
+      const high = (isBlock ? this.blockHigh : this.high)[at];
       if (low < least) least = low;
       if (high > most) most = high;
       i += isBlock ? BLOCK : 1;

@@ -21,7 +21,7 @@ const DOT_SPACING = 7;
 /** The colours of the spectrum span this ratio of amplitudes, as those of the figures do. */
 const DYNAMIC_RANGE = 100;
 /** The most points of an IMF that a column of the spectrum is made from. */
-const POINTS_IN_COLUMN = 48;
+const POINTS_IN_COLUMN = 16;
 const BINS = 255;
 const LABEL_HEIGHT = 13;
 const COLOURS = bytesOf(record.colours);
@@ -62,11 +62,7 @@ function drawValueAxis(pen, ticks, y) {
  */
 function drawLine(pen, { view, columns }, y, hasDots = false) {
   const end = Math.min(columns[columns.length - 1] + 1, view.count);
-  const isJoined = (/** @type {number} */ point) =>
-    point > 0 &&
-    point < view.count &&
-    view.time(point) - view.time(point - 1) <= view.axis.gap &&
-    !isNaN(y(point) + y(point - 1));
+  const isJoined = (/** @type {number} */ point) => view.isJoined(point) && !isNaN(y(point) + y(point - 1));
   const dots = new Path2D();
   pen.beginPath();
   for (let point = Math.max(columns[0] - 1, 0); point < end; point++) {
@@ -92,11 +88,21 @@ function drawLine(pen, { view, columns }, y, hasDots = false) {
  * @param {number} thickness
  */
 function drawColumns(pen, { view, columns }, range, y, thickness) {
-  for (let x = 0; x + 1 < columns.length; x++) {
-    const first = columns[x];
-    const isJoined = first > 0 && first < view.count && view.time(first) - view.time(first - 1) <= view.axis.gap;
-    const [low, high] = range(first - Number(isJoined), columns[x + 1]);
-    if (low <= high) pen.fillRect(GUTTER + x, y(high) - thickness / 2, 1, y(low) - y(high) + thickness);
+  // Neighbouring bars that cover the same pixels are drawn as one, which saves most of the time of a slow row.
+  const ratio = devicePixelRatio;
+  const snapped = (/** @type {number} */ height) => Math.round(height * ratio) / ratio;
+  let start = 0;
+  let top = NaN;
+  let bottom = NaN;
+  for (let x = 0; x < columns.length; x++) {
+    const ends = range(columns[x] - Number(view.isJoined(columns[x])), columns[x + 1] ?? 0);
+    const above = ends[0] <= ends[1] ? snapped(y(ends[1])) : NaN;
+    const below = snapped(y(ends[0]));
+    if (above === top && below === bottom) continue;
+    if (top <= bottom) pen.fillRect(GUTTER + start, top, x - start, bottom - top + thickness);
+    start = x;
+    top = above;
+    bottom = below;
   }
 }
 
@@ -148,7 +154,8 @@ function drawEnvelopes(pen, frame, imf, track, y) {
     let before = NaN;
     /** @type {(from: number, to: number) => [number, number]} */
     const range = (from, to) => {
-      const [last, own] = [before, from < to ? sign * highest(from, to) : NaN];
+      const last = before;
+      const own = from < to ? sign * highest(from, to) : NaN;
       before = own;
       return isNaN(last) ? [own, own] : [Math.min(last, own), Math.max(last, own)];
     };
@@ -218,10 +225,11 @@ export function drawTimeAxis(canvas, { view, ticks }) {
  */
 function painted(canvas, width, levels) {
   const image = new ImageData(width, levels.length / width);
+  const bytes = image.data.fill(255);
   for (let i = 0; i < levels.length; i++) {
     const colour = 3 * Math.round(levels[i]);
-    for (let part = 0; part < 3; part++) image.data[4 * i + part] = isNaN(colour) ? 255 : COLOURS[colour + part];
-    image.data[4 * i + 3] = 255;
+    if (isNaN(colour)) continue;
+    for (let part = 0; part < 3; part++) bytes[4 * i + part] = COLOURS[colour + part];
   }
   Object.assign(canvas, { width, height: image.height }).getContext("2d")?.putImageData(image, 0, 0);
   return canvas;
@@ -263,7 +271,8 @@ export function drawSpectrum(canvas, { view, columns }, { low, high }, signal, t
       continue;
     }
     for (const { stride, amplitude, bins } of tracks) {
-      const [first, end] = [Math.floor(from / stride), Math.ceil(to / stride)];
+      const first = Math.floor(from / stride);
+      const end = Math.ceil(to / stride);
       const hop = Math.ceil((end - first) / POINTS_IN_COLUMN);
       const share = 1 / Math.ceil((end - first) / hop);
       for (let i = first; i < end; i += hop) {

@@ -1,6 +1,6 @@
 // The part of a channel's time that is shown, and where that puts its points.
 
-import { numbersOf } from "./data.js";
+import { BLOCK, numbersOf } from "./data.js";
 
 /** @import { Time } from "./data.js" */
 
@@ -96,6 +96,20 @@ export class View {
 
   /** The first point of each column of pixels, and of what follows the last. */
   columns() {
-    return Int32Array.from({ length: Math.ceil(this.width) + 1 }, (_, x) => this.before(this.timeAt(GUTTER + x)));
+    const firsts = Int32Array.from({ length: Math.ceil(this.width) + 1 }, (_, x) =>
+      this.before(this.timeAt(GUTTER + x)),
+    );
+    // Where columns hold many blocks, whole ones are quicker to sum up, and no eye can tell.
+    const isDense = (/** @type {number} */ x) =>
+      Math.min(firsts[x] - firsts[x - 1], firsts[x + 1] - firsts[x]) >= 2 * BLOCK;
+    return firsts.map((first, x) => (isDense(x) ? first - (first % BLOCK) : first));
+  }
+
+  /**
+   * Whether a line runs from the point before this one to it.
+   * @param {number} point
+   */
+  isJoined(point) {
+    return point > 0 && point < this.count && this.time(point) - this.time(point - 1) <= this.axis.gap;
   }
 }
