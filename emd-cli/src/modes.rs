@@ -13,11 +13,16 @@ use crate::{
 
 /// Decomposes each channel, with a progress bar, and warns of what went amiss.
 pub(crate) fn decompose<'a>(recording: &'a Recording, emd: &Emd) -> Result<Vec<Modes<'a>>> {
+    note_slow_processor(emd, recording.channels().iter().map(|channel| channel.values().len()).sum());
     let all = progress::show("sifting", emd, |emd| recording.decompose(emd))?;
     warn_of_lost_rows(recording, emd, &all);
     warn_of_cap(&all);
     warn_of_unsound_rows(&all);
     Ok(all)
+}
+
+pub(crate) fn note_slow_processor(emd: &Emd, samples: usize) {
+    emd.slow_processor_note(samples).into_iter().for_each(message::warn);
 }
 
 fn warn_of_lost_rows(recording: &Recording, emd: &Emd, all: &[Modes]) {

@@ -14,6 +14,8 @@ use crate::{
 const MOST_TOLD: usize = 8;
 
 pub(crate) fn through<'a>(recording: &'a Recording, emd: &Emd, options: &WalkOptions) -> Result<Vec<Walked<'a>>> {
+    let samples = recording.rows().saturating_mul(recording.channels().len());
+    crate::modes::note_slow_processor(emd, samples.saturating_mul(options.window.unwrap_or(1)));
     let all = progress::show("walking forward", emd, |emd| recording.walk_forward(&options.walk(emd)))?;
     let warnings: Vec<_> = all.iter().flat_map(Walked::warnings).cloned().collect();
     message::tell(&[], &warnings[..warnings.len().min(MOST_TOLD)]);

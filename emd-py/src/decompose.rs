@@ -50,13 +50,36 @@ pub(crate) struct Input<'py>(
     pub(crate) Option<PyReadonlyArray1<'py, f64>>,
 );
 
+/// The signals of one run: each by itself, or as the rows of one array with the rate or times that they share.
+/// NumPy's bindings compare each view of an array with all others, so thousands of views would take seconds.
+#[derive(FromPyObject)]
+pub(crate) enum Set<'py> {
+    Block(PyReadonlyArray2<'py, f64>, Sampling<'py>),
+    Each(Vec<Input<'py>>),
+}
+
+impl Set<'_> {
+    fn gapped(&self, skips: bool) -> PyResult<Vec<GappedSignal<'_>>> {
+        match self {
+            Self::Each(inputs) => gapped(inputs, skips),
+            Self::Block(rows, sampling) => {
+                let rows = rows.as_array().into_outer_iter();
+                rows.map(|values| with_gaps(values, sampling.timeline(), skips)).collect()
+            }
+        }
+    }
+}
+
+fn with_gaps<'a>(values: ArrayView1<'a, f64>, timeline: Timeline<'a>, skips: bool) -> PyResult<GappedSignal<'a>> {
+    if skips { GappedSignal::new(values, timeline) } else { GappedSignal::in_rows(values, timeline, None) }
+        .map_err(raise)
+}
+
 /// The signals of a set. Unless it `skips` them, missing samples stay in, and the core refuses them.
 pub(crate) fn gapped<'a>(set: &'a [Input], skips: bool) -> PyResult<Vec<GappedSignal<'a>>> {
     let signal = |Input(values, sampling, places): &'a Input| {
         let timeline = sampling.timeline().sifted_at(places.as_ref().map(PyReadonlyArray1::as_slice).transpose()?);
-        let values = values.as_array();
-        if skips { GappedSignal::new(values, timeline) } else { GappedSignal::in_rows(values, timeline, None) }
-            .map_err(raise)
+        with_gaps(values.as_array(), timeline, skips)
     };
     set.iter().map(signal).collect()
 }
@@ -97,7 +120,7 @@ fn hand_over(py: Python<'_>, modes: Decomposition) -> PyResult<Channel<'_>> {
 /// Each signal draws noise by its number among the `places`.
 #[pyfunction]
 pub(crate) fn decompose<'py>(
-    sets: Vec<Vec<Input<'py>>>,
+    sets: Vec<Set<'py>>,
     places: Vec<Vec<usize>>,
     skips: bool,
     keywords: &Bound<'py, PyDict>,
@@ -105,9 +128,11 @@ pub(crate) fn decompose<'py>(
 ) -> PyResult<Vec<(Channel<'py>, Present<'py>)>> {
     let (py, mut channels) = (keywords.py(), Vec::new());
     for (number, (set, places)) in sets.iter().zip(places).enumerate() {
-        let (mut sifting, mut signals) = (Sifting::new(keywords)?, gapped(set, skips)?);
+        let (mut sifting, mut signals) = (Sifting::new(keywords)?, set.gapped(skips)?);
         sifting.emd = sifting.emd.placed(places);
-        let brief = sifting.is_brief(signals.iter().map(|signal| signal.values().len()).sum());
+        let samples = signals.iter().map(|signal| signal.values().len()).sum();
+        let brief = sifting.is_brief(samples);
+        sifting.warn_if_slow(py, samples)?;
         let report = report.as_ref().map(|function| Report::of_part(function, number, sets.len()));
         // Many short sets would each be over before the first look at Ctrl-C and progress.
         py.check_signals()?;
@@ -115,8 +140,19 @@ pub(crate) fn decompose<'py>(
         let all = reported(py, &sifting.monitor, brief, report, || {
             sifting.emd.decompose_gapped(&mut signals).map_err(|error| among(signals.len(), error))
         })?;
+        // Most epochs have the same records, and then share one dictionary.
+        let mut plain: Option<(Vec<ImfRecord>, Bound<PyDict>)> = None;
         for (modes, signal) in all.into_iter().zip(&signals) {
-            channels.push((hand_over(py, modes)?, present(py, signal)));
+            let is_plain = modes.spread().is_none() && modes.warnings().is_empty();
+            let channel = match plain.as_ref().filter(|(records, _)| is_plain && records == modes.records()) {
+                Some((_, run)) => (modes.into_rows().into_pyarray(py), run.clone()),
+                None => {
+                    let (records, channel) = (modes.records().to_vec(), hand_over(py, modes)?);
+                    plain = is_plain.then(|| (records, channel.1.clone()));
+                    channel
+                }
+            };
+            channels.push((channel, present(py, signal)));
         }
     }
     Ok(channels)
@@ -131,6 +167,7 @@ pub(crate) fn decompose_one<'py>(
 ) -> PyResult<(Channel<'py>, bool)> {
     let (py, sifting, values) = (keywords.py(), Sifting::new(keywords)?, values.as_array());
     let (brief, signal) = (sifting.is_brief(values.len()), Signal::new(values).rate(rate));
+    sifting.warn_if_slow(py, values.len())?;
     let modes = interruptible(py, &sifting.monitor, brief, || sifting.emd.decompose(signal))?;
     Ok((hand_over(py, modes)?, !sifting.emd.unused().is_empty()))
 }

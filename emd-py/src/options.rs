@@ -83,6 +83,11 @@ impl Sifting {
             && (!options.causal() || samples <= 1)
             && options.max_sifts().saturating_mul(samples) <= 1 << 21
     }
+
+    pub(crate) fn warn_if_slow(&self, py: Python, samples: usize) -> PyResult<()> {
+        let warn = |note| py.import("emd_blend._warnings")?.call_method1("warn", (note,)).map(drop);
+        self.emd.slow_processor_note(samples).map_or(Ok(()), warn)
+    }
 }
 
 fn set(emd: Emd, keyword: &Keyword) -> PyResult<Emd> {

@@ -248,3 +248,11 @@ def test_the_examples_in_docstrings_and_the_manual_run(monkeypatch):
     for text in (emd_blend.__doc__, emd_blend.Stream.__doc__, emd_blend.Spline.__doc__, manual):
         failed, attempted = runner.run(doctest.DocTestParser().get_doctest(text, dict(vars(emd_blend)), "", None, 0))
         assert attempted and not failed
+
+
+@pytest.mark.parametrize("method", ["ceemdan", "iceemdan"])
+def test_noise_that_one_call_leaves_behind_changes_no_other(method, x, command):
+    settings = {"method": method, "trials": 6}
+    for other in ({"seed": 1}, {"order": 3}, {"max_imfs": 2}, {}):
+        emd_blend.emd(np.sin(np.arange(len(x)) / 40), **settings | other)
+        assert np.array_equal(emd_blend.emd(x, **settings).rows, command(x, "--method", method, "--trials", "6"))

@@ -18,7 +18,10 @@ SERIF = Path(matplotlib.get_data_path()) / "fonts/ttf/STIXGeneral.ttf"
 
 
 def embedded_fonts(page):
-    descriptors = [font["/DescendantFonts"][0]["/FontDescriptor"] for font in map(pypdf.generic.IndirectObject.get_object, page["/Resources"]["/Font"].values())]
+    descriptors = [
+        font["/DescendantFonts"][0]["/FontDescriptor"]
+        for font in map(pypdf.generic.IndirectObject.get_object, page["/Resources"]["/Font"].values())
+    ]
     assert all({"/FontFile2", "/FontFile3"} & set(own) for own in descriptors)
     return [own["/FontName"].split("+")[1] for own in descriptors]
 
@@ -34,7 +37,9 @@ def pdf(run_command, tmp_path):
 
 
 def test_a_pdf_has_its_size_its_text_and_only_the_rows_that_are_kept(pdf):
-    page, _ = pdf("imfs", DATASETS / "sunspots_yearly.csv", "--keep", "2,residue", "--size", "7x5in", "--title", "Größe µ")
+    page, _ = pdf(
+        "imfs", DATASETS / "sunspots_yearly.csv", "--keep", "2,residue", "--size", "7x5in", "--title", "Größe µ"
+    )
     text = page.extract_text().replace(" ", "")  # This reader takes kerning for a space.
     assert (page.mediabox.width, page.mediabox.height) == (504, 360) and not page.images
     assert all(word in text for word in ("Größeµ", "IMF2", "Residue")) and "IMF1" not in text

@@ -56,3 +56,19 @@ fn features_and_plots_show_the_ridges() {
     let svg = String::from_utf8(folder.read("imfs.svg")).unwrap();
     assert_eq!(svg.matches("(ridge)").count(), auto.matches(",ridge\n").count());
 }
+
+#[cfg(target_arch = "x86_64")]
+#[test]
+fn long_work_without_avx2_says_so_once() {
+    let folder = Folder::new();
+    let said = |rows: usize| {
+        let input = folder.write("flat.csv", "1,2\n".repeat(rows));
+        let mut decompose = std::process::Command::new(crate::common::command());
+        let done = decompose
+            .args(["decompose", &input, "--delimiter", "comma", "-o", &folder.path("a.npy")])
+            .env("EMD_SIMD", "sse2")
+            .output();
+        String::from_utf8(done.unwrap().stderr).unwrap().matches("without AVX2").count()
+    };
+    assert_eq!((said(1000), said(100_000)), (0, 1));
+}

@@ -11,7 +11,7 @@
 use std::sync::PoisonError;
 
 use super::Job;
-use super::noise_modes::NoiseModes;
+use super::noise_modes::{NoiseModes, with_latest};
 use super::trials::{draws, signs, sum_over, workers};
 use crate::decomposition::Decomposition;
 use crate::error::Result;
@@ -19,17 +19,16 @@ use crate::measure::deviation;
 use crate::options::Method;
 
 pub(super) fn decompose(job: &Job) -> Result<Decomposition> {
-    let kept = || job.noise.map(|kept| kept.lock().unwrap_or_else(PoisonError::into_inner));
+    let Some(kept) = job.noise else { return with_latest(job, |noise, keep| with_noise(job, noise, keep)) };
+    let kept = || kept.lock().unwrap_or_else(PoisonError::into_inner);
     // Taken out meanwhile, so that a run which ends halfway through a stage leaves nothing behind.
-    let mut noise = kept().map(|mut kept| std::mem::take(&mut *kept)).unwrap_or_default();
-    let modes = with_noise(job, &mut noise)?;
-    if let Some(mut kept) = kept() {
-        *kept = noise;
-    }
+    let mut noise = std::mem::take(&mut *kept());
+    let modes = with_noise(job, &mut noise, true)?;
+    *kept() = noise;
     Ok(modes)
 }
 
-fn with_noise(job: &Job, noise: &mut NoiseModes) -> Result<Decomposition> {
+fn with_noise(job: &Job, noise: &mut NoiseModes, keep: bool) -> Result<Decomposition> {
     let emd = job.emd;
     let improved = emd.settings.method() == Method::Iceemdan;
     let mut workers = workers(job, draws(emd));
@@ -41,7 +40,7 @@ fn with_noise(job: &Job, noise: &mut NoiseModes) -> Result<Decomposition> {
         let (stage, first) = (modes.len(), modes.len() == 0);
         modes.add(|residue, imf| {
             let strength = emd.settings.noise() * deviation(residue);
-            let sum = sum_over(&mut workers, noise.draws(stage, job.noise.is_some()), |worker, draw| {
+            let sum = sum_over(&mut workers, noise.draws(stage, keep), |worker, draw| {
                 let signs = signs(emd, draw.number);
                 draw.take(job, !improved, worker)?;
                 let size = if improved && !first { 1.0 } else { deviation(&worker.extra) };

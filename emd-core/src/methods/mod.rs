@@ -20,11 +20,13 @@ mod trials;
 mod vmd;
 mod walk;
 
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
 use rayon::prelude::*;
 
 use crate::decomposition::Decomposition;
 use crate::error::Result;
-use crate::kernel::Rules;
+use crate::kernel::{Rules, level_name};
 use crate::memory::check_fits;
 use crate::options::{Count, Method};
 use crate::settings::Emd;
@@ -67,6 +69,19 @@ impl Emd {
         let check =
             |(channel, signal): (usize, _)| Series::new(Into::into(signal)).map_err(|error| error.in_channel(channel));
         self.run(rules, signals.into_iter().enumerate().map(check).collect::<Result<_>>()?, true)
+    }
+
+    /// A line for the user if so many samples will take long only because the processor lacks AVX2. A process gets it once.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn slow_processor_note(&self, samples: usize) -> Option<&'static str> {
+        /// About a second of sifting without AVX2, in units of progress.
+        const LONG_WORK: usize = 2_000_000;
+        static IS_TOLD: AtomicBool = AtomicBool::new(false);
+        let is_slow = cfg!(any(target_arch = "x86", target_arch = "x86_64")) && !level_name()?.starts_with("avx");
+        let sifts = self.settings.method() != Method::Vmd;
+        (is_slow && sifts && samples.saturating_mul(Recipe::of(self, 1, samples).effort) >= LONG_WORK && !IS_TOLD.swap(true, Relaxed))
+            .then_some("sifting is about 20 times slower without AVX2; in a virtual machine, pass the host's processor type through")
     }
 
     fn run(&self, rules: Rules, mut channels: Vec<Series>, name_channels: bool) -> Result<Vec<Decomposition>> {

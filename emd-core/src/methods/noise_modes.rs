@@ -1,15 +1,46 @@
 //! The modes of an ensemble's noise. They depend on the times and not on the signal, so they can serve again.
 
+use std::sync::Mutex;
+
 use super::Job;
+use super::modes::expected_imfs;
 use super::trials::{Worker, draw_noise, draws};
 use crate::error::Result;
 use crate::measure::{noise_floor, oscillates};
 use crate::memory::zeros;
+use crate::options::Setting;
 
 /// No sample of standard normal noise comes near this magnitude.
 const NOISE_PEAK: f64 = 8.0;
 /// The most numbers that are kept for another signal.
 const MOST_KEPT: usize = 1 << 22;
+
+/// The most that outlast a call: 8 MB.
+const MOST_LEFT_BEHIND: usize = 1 << 20;
+
+/// The settings of the latest short run, and its noise. Windows and epochs are often decomposed one call at a time,
+/// and sifting the noise is more than a quarter of the work. A forked process may find the lock taken for ever, so it
+/// is never waited for.
+static LATEST: Mutex<Option<(Settings, NoiseModes)>> = Mutex::new(None);
+
+type Settings = Vec<(&'static str, Setting)>;
+
+/// Runs `work` with the noise that an earlier call left behind, if that had the same settings, and says whether the
+/// noise is short enough to be left behind in turn.
+pub(super) fn with_latest<T>(job: &Job, work: impl FnOnce(&mut NoiseModes, bool) -> Result<T>) -> Result<T> {
+    let stages = expected_imfs(job.series.len()).min(job.emd.settings.count().limit());
+    if draws(job.emd).saturating_mul(job.series.len()).saturating_mul(stages + 1) > MOST_LEFT_BEHIND {
+        return work(&mut NoiseModes::default(), false);
+    }
+    let settings = job.emd.settings();
+    let earlier = LATEST.try_lock().ok().and_then(|mut latest| latest.take()).filter(|(theirs, _)| *theirs == settings);
+    let mut noise = earlier.map(|(_, noise)| noise).unwrap_or_default();
+    let result = work(&mut noise, true)?;
+    if let Some(mut latest) = LATEST.try_lock().ok().filter(|_| noise.numbers() <= MOST_LEFT_BEHIND) {
+        *latest = Some((settings, noise));
+    }
+    Ok(result)
+}
 
 /// The noise of one channel under one set of settings, as far as it has been decomposed.
 #[derive(Debug, Default)]

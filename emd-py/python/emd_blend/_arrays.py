@@ -89,6 +89,8 @@ def stacked(arrays: Sequence[AnyArray], shape: tuple[int, ...], *, residue: bool
     """
     if not arrays:
         raise ValueError("the slice holds no channel, so it has no array of rows")
+    if len({array.shape for array in arrays}) == 1:
+        return np.array(arrays).reshape(*shape, *arrays[0].shape)
     count, samples = (max(array.shape[axis] for array in arrays) for axis in (0, 1))
     whole = np.zeros((len(arrays), count, samples), arrays[0].dtype)
     for padded, own in zip(whole, arrays, strict=True):

@@ -219,7 +219,12 @@ class Channels(OnGrid[Decomposition], Tabular):
         return _frames.data_array(self.rows, self._grid.like(self._channels[0]._subject.timing))
 
     def plot(
-        self, ax: _plot.Target = None, *, figure: _plot.Target = None, time_range: _plot.Range = None, keep: Chosen | None = None
+        self,
+        ax: _plot.Target = None,
+        *,
+        figure: _plot.Target = None,
+        time_range: _plot.Range = None,
+        keep: Chosen | None = None,
     ) -> _plot.Figure:
         """Draws up to 8 channels, side by side where there is room. `ax` has one Axes for each channel.
 

@@ -380,7 +380,12 @@ class Decomposition(Tabular):
         return _frames.data_array(self.rows, like)
 
     def plot(
-        self, ax: _plot.Target = None, *, figure: _plot.Target = None, time_range: _plot.Range = None, keep: Chosen | None = None
+        self,
+        ax: _plot.Target = None,
+        *,
+        figure: _plot.Target = None,
+        time_range: _plot.Range = None,
+        keep: Chosen | None = None,
     ) -> _plot.Figure:
         """Draws the signal, the IMFs and the residue on one time axis. It needs matplotlib.
 

@@ -1,14 +1,16 @@
 """From whatever a caller passes as `x` to signals with their times and labels."""
 
+import math
 import operator
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import cycle
 from typing import Any, Literal, get_args
 
 import numpy as np
 
 from . import _native
-from ._arrays import joined, number_array
+from ._arrays import Array, joined, number_array
 from ._frames import Dimensions
 from ._modes import Signal, Subject
 from ._recording import Recording
@@ -41,6 +43,8 @@ class Signals:
     # If they are a block of a larger input: the position of their first in it, and its shape.
     corner: tuple[int, ...] = ()
     whole: tuple[int, ...] = ()
+    # The values of all channels as the rows of one array, if they are so in the input and share their times.
+    block: Array | None = None
 
     def position(self, channel: int) -> tuple[int, ...]:
         """The place of a channel in the whole input."""
@@ -160,12 +164,22 @@ def signals_of(
     subjects = [whole]
     if names is not None:
         subjects = [replace(whole, name=name, unit=unit) for name, unit in zip(names, units, strict=True)]
-    channels = [Signal(values[place], subjects[place[-1] if names else 0]) for place in np.ndindex(shape)]
+    is_block = values.ndim == 2 or values.ndim > 2 and values.flags.c_contiguous
+    block = values.reshape(math.prod(shape), values.shape[-1]) if is_block else None
+    rows = (values[place] for place in np.ndindex(shape)) if block is None else block
+    channels = list(map(Signal._make, zip(rows, cycle(subjects), strict=False)))
     across = None if across is None else across - (across > along)
     # A grid has cells that are never measured, and is otherwise often whole.
     may_be_empty = bool(shape) and (missing in ("skip", "interpolate") or missing is None and dimensions is not None)
     signals = Signals(
-        channels, shape, across, names, dimensions, has_epochs=has_epochs(source.dims, shape), may_be_empty=may_be_empty
+        channels,
+        shape,
+        across,
+        names,
+        dimensions,
+        has_epochs=has_epochs(source.dims, shape),
+        may_be_empty=may_be_empty,
+        block=block,
     )
     return treated(_spaced(signals, even, needs_even), missing or "refuse")
 
@@ -199,7 +213,7 @@ def treated(signals: Signals, missing: Missing) -> Signals:
     if missing == "interpolate":
         filled = [interpolated(channel) for channel in signals.channels]
         is_filled = signals.is_filled or any(new is not old for new, old in zip(filled, signals.channels, strict=True))
-        signals = replace(signals, channels=filled, is_filled=is_filled)
+        signals = replace(signals, channels=filled, is_filled=is_filled, block=None)
     return replace(signals, skips=True)
 
 

@@ -47,7 +47,9 @@ class Recipe:
     def signals(self, block: AnyArray, corner: tuple[int, ...]) -> Signals:
         values, subject = number_array(block, "x", gaps=True), self.cell.channels[0].subject
         channels = [Signal(values[place], subject) for place in np.ndindex(values.shape[:-1])]
-        return treated(replace(self.cell, channels=channels, shape=values.shape[:-1], corner=corner), self.missing)
+        return treated(
+            replace(self.cell, channels=channels, shape=values.shape[:-1], corner=corner, block=None), self.missing
+        )
 
     def decompose(self, block: AnyArray, corner: tuple[int, ...], threads: int | None = None) -> Channels:
         settings = {**self.settings, "threads": self.settings.get("threads") or threads}

@@ -69,7 +69,11 @@ class ReadError(ValueError):
 
 def read(source: str | bytes, options: Sequence[tuple[str, str]], saved: bool) -> dict[str, Any]: ...
 def decompose(
-    sets: Sequence[Sequence[_Input]], places: Sequence[Sequence[int]], skips: bool, keywords: _Keywords, report: _Report
+    sets: Sequence[Sequence[_Input] | tuple[Array, Sampling]],
+    places: Sequence[Sequence[int]],
+    skips: bool,
+    keywords: _Keywords,
+    report: _Report,
 ) -> list[tuple[tuple[Array, dict[str, Any]], Indexes | None]]: ...
 def decompose_image(
     image: Array, keywords: _Keywords, report: _Report

@@ -45,8 +45,9 @@ def decompose_array(x: Array, rate: float | None, settings: Mapping[str, Any]) -
 
 
 def _warn_of_results(channels: Sequence[Decomposition], shape: tuple[int, ...]) -> None:
-    doubted = [(place, own) for place, own in zip(np.ndindex(shape), channels, strict=True) if own._run.warnings]
-    for place, own in doubted[:MOST_TOLD]:
+    doubted = [(number, own) for number, own in enumerate(channels) if own._run.warnings]
+    for number, own in doubted[:MOST_TOLD]:
+        place = np.unravel_index(number, shape) if shape else ()
         name = f"channel at index {', '.join(map(str, place))}" if own.name is None else repr(own.name)
         for warning in own.warnings:
             warn(f"{name}: {warning}" if shape or own.name is not None else warning)
@@ -61,14 +62,21 @@ def decompose(work: Work, progress: Progress) -> list[Decomposition]:
     if causal:
         signals.check_causal()
     with naming_bad_samples(work), reporting(progress, "sifting") as report:
-        found = iter(_native.decompose(work.inputs(causal), work.places, signals.skips, settings, report))
-    results, kept = {}, []
+        found = iter(
+            _native.decompose(work.blocks() or work.inputs(causal), work.places, signals.skips, settings, report)
+        )
+    results, kept, fields, run = {}, [], None, Run([])
     for place in work.order:
-        (rows, run), present = next(found)
+        (rows, own), present = next(found)
         if work.is_complex:
             rows = joined(rows, next(found)[0][0])
-        subject = signals.channels[place].subject.with_present(present)
-        results[place] = Decomposition._of(subject.timing.put(rows), subject, Run(**run, settings=settings))
+        if own is not fields:
+            fields, run = own, Run(**own, settings=settings)
+        subject = signals.channels[place].subject
+        if present is not None or subject.timing.present is not None:
+            subject = subject.with_present(present)
+            rows = subject.timing.put(rows)
+        results[place] = Decomposition._of(rows, subject, run)
         kept.append(present)
     ordered = [results.get(place) or _empty(own, settings) for place, own in enumerate(signals.channels)]
     if len(results) < len(ordered) and signals.dimensions is None and not signals.whole:

@@ -36,6 +36,8 @@ class Work:
 
     def without_empty(self) -> "Work":
         """The same without the channels that have no sample. Only a block of a larger input may have no others."""
+        if not self.signals.may_be_empty:
+            return self
         sets = [[place for place in own if not self.signals.is_empty(place)] for own in self.sets]
         return replace(self, sets=[own for own in sets if own]) if any(sets) or self.signals.whole else self
 
@@ -53,11 +55,20 @@ class Work:
 
         return [[part for place in own for part in parts(place)] for own in self.sets]
 
+    def blocks(self) -> list[tuple[Array, Sampling]] | None:
+        """The `inputs` as one array for each set, which is far quicker for many short signals, if they can be that."""
+        block, timing = self.signals.block, self.signals.channels[0].subject.timing
+        if block is None or self.is_complex or timing.places is not None:
+            return None
+        sampling = timing.rate if timing.rate is not None else np.ascontiguousarray(timing.elapsed)
+        return [(block if len(own) == len(block) else block[own], sampling) for own in self.sets]
+
     def warn_of_lost_samples(self, present: Sequence[Indexes | None]) -> None:
         """Warns if channels that were taken together lost samples. `present` is in the `order` of the core."""
         for place, rows in zip(self.order, present, strict=True):
-            values = self.signals.channels[place].values
-            if rows is not None and len(rows) < np.count_nonzero(~np.isnan(values)):
+            if rows is not None and len(rows) < np.count_nonzero(
+                ~np.isnan(values := self.signals.channels[place].values)
+            ):
                 joining, lost = _native.method_needs(self.settings)[0], count(len(values) - len(rows), "sample")
                 return warn(f"{joining} leaves out {lost} at which a channel is missing, in all channels")
 
