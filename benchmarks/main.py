@@ -3,6 +3,7 @@
 import argparse
 import subprocess
 from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from importlib.metadata import version
 from typing import Any
 
@@ -14,6 +15,7 @@ import emd_blend
 import images
 import methods
 import scorecard
+import stand_ins
 import tools
 from measure import added_memory, all_times, figure, in_new_process, median_times, noise, table
 from tools import OURS, Call, ours
@@ -63,6 +65,25 @@ def lengths() -> None:
     table(
         ["Samples", "IMFs", *tools.at_length(1)], (row(*case) for case in ((32, 2), (256, 4), (10**3, 6), (10**5, 8)))
     )
+
+
+def usual_work() -> None:
+    """Short and long noise, 10 sifts, beside the last release: median ms a call. EMD_SIMD sets both"""
+    cases: list[tuple[str, Any, dict[str, Any]]] = [
+        ("32 samples, 2 IMFs", noise(32), {"max_imfs": 2}),
+        ("500 epochs of 256 samples, 4 IMFs", noise(500, 256), {"max_imfs": 4}),
+        ("1,000 samples, 6 IMFs", noise(1000), {"max_imfs": 6}),
+        ("100,000 samples, 8 IMFs", noise(10**5), {"max_imfs": 8}),
+        ("1,000,000 samples, 8 IMFs", noise(10**6), {"max_imfs": 8}),
+        ("CEEMDAN, 100 trials of 512 samples, 5 IMFs", noise(512), {"max_imfs": 5, "method": "ceemdan"}),
+    ]
+
+    def row(name: str, x: Any, case: dict[str, Any]) -> list[object]:
+        packages = {"now": emd_blend, "last": tools.last_release()}
+        times = median_times({key: partial(package.emd, **case) for key, package in packages.items()}, x)
+        return [name, 1e3 * times["now"], times["last"] / times["now"]]
+
+    table(["Work", "Time", "Speed-up over the last release"], (row(*case) for case in cases))
 
 
 def ends() -> None:
@@ -223,9 +244,10 @@ def stream() -> None:
 
 
 def main() -> None:
-    speed = (equal_work, lengths, simd, settings, ends, defaults, auto, ensembles, memory, length, threads, stream)
+    speed = (equal_work, lengths, usual_work, simd, settings, ends, defaults, auto, ensembles, memory, length, threads)
     parts: tuple[Callable[[], None], ...] = (
         *speed,
+        stream,
         accuracy,
         methods.scorecards,
         methods.false_ridges,
@@ -240,6 +262,7 @@ def main() -> None:
         comparing.false_peaks,
         comparing.vmd_choice,
         comparing.joint_vmd,
+        stand_ins.pyemd_compat,
     )
     sections = {part.__name__.replace("_", "-"): part for part in parts}
     parser = argparse.ArgumentParser(prog="benchmarks/run")

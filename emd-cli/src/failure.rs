@@ -1,6 +1,6 @@
 //! From errors to messages and exit codes.
 
-use std::{fmt, io, process::ExitCode};
+use std::{fmt, io};
 
 use crate::message;
 pub(crate) use crate::message::flag;
@@ -23,7 +23,7 @@ pub(crate) fn usage(text: impl Into<String>) -> anyhow::Error {
 
 /// Prints the error, unless it is only a closed pipe, and gives the exit code. An option that the
 /// core refuses is bad usage, and is named by its flag.
-pub(crate) fn report(error: &anyhow::Error) -> ExitCode {
+pub(crate) fn report(error: &anyhow::Error) -> u8 {
     let closed_pipe = error
         .chain()
         .filter_map(|cause| {
@@ -31,11 +31,11 @@ pub(crate) fn report(error: &anyhow::Error) -> ExitCode {
         })
         .any(|cause| cause.kind() == io::ErrorKind::BrokenPipe);
     if closed_pipe {
-        return ExitCode::SUCCESS;
+        return 0;
     }
     let (text, bad_usage) = describe(error);
     message::error(text);
-    ExitCode::from(if bad_usage { 2 } else { 1 })
+    if bad_usage { 2 } else { 1 }
 }
 
 /// The error's text, and whether it is bad usage.

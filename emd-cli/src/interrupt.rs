@@ -9,15 +9,16 @@ use std::{
     time::Duration,
 };
 
-use signal_hook::{consts, flag, low_level};
+use signal_hook::{consts, flag};
 
 /// How soon a signal is noticed.
 const POLL: Duration = Duration::from_millis(20);
 
 #[cfg(unix)]
 const SIGNALS: &[i32] = &[consts::SIGINT, consts::SIGTERM, consts::SIGHUP];
-#[cfg(not(unix))]
-const SIGNALS: &[i32] = &[consts::SIGINT, consts::SIGTERM];
+/// Windows reports Ctrl-Break and a closed console as `SIGBREAK`.
+#[cfg(windows)]
+const SIGNALS: &[i32] = &[consts::SIGINT, consts::SIGTERM, consts::SIGBREAK];
 
 static DEFERRED: AtomicBool = AtomicBool::new(false);
 /// The signal handler itself sets it, so it is set before the end of a pipe whose writer got the same Ctrl-C.
@@ -46,7 +47,8 @@ pub(crate) fn watch() {
                 continue;
             }
             let _no_new_files = emd_io::write::discard_unfinished();
-            let _ = low_level::emulate_default_handler(signal);
+            #[cfg(unix)]
+            let _ = signal_hook::low_level::emulate_default_handler(signal);
             std::process::exit(128 + signal);
         }
     });

@@ -30,15 +30,20 @@ pub(crate) fn fit_threads() -> anyhow::Result<()> {
     Ok(())
 }
 
-#[global_allocator]
-static ALLOCATOR: Refusing = Refusing;
+/// The system's allocator. While the command runs, a request that fails ends it with a message and not an abort.
+#[derive(Debug)]
+pub struct Allocator;
 
-/// The system's allocator, with an error message in place of an abort.
-struct Refusing;
+/// A Python process that only uses the library must get its failed requests back, and go on.
+static IS_COMMAND: AtomicBool = AtomicBool::new(false);
+
+pub(crate) fn refuse_with_a_message() {
+    IS_COMMAND.store(true, Ordering::Relaxed);
+}
 
 #[inline(always)]
 fn granted(block: *mut u8, bytes: usize) -> *mut u8 {
-    if block.is_null() {
+    if block.is_null() && IS_COMMAND.load(Ordering::Relaxed) {
         refuse(bytes);
     }
     block
@@ -62,7 +67,7 @@ fn refuse(bytes: usize) {
 }
 
 // SAFETY: every call goes to the system's allocator with its arguments unchanged, and none unwinds.
-unsafe impl GlobalAlloc for Refusing {
+unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller keeps the contract of `alloc`.
         granted(unsafe { System.alloc(layout) }, layout.size())

@@ -1,5 +1,7 @@
 //! Parsing the command line: what `-h` shows, and the flag that a wrong one probably means.
 
+use std::ffi::OsString;
+
 use clap::{
     Arg, ArgMatches, Command,
     error::{ContextKind, ContextValue, ErrorKind},
@@ -34,10 +36,10 @@ fn with_short_help(command: Command) -> Command {
 }
 
 /// Parses the arguments, or else exits with help or an error.
-pub(crate) fn parse(command: Command) -> ArgMatches {
+pub(crate) fn parse(command: Command, arguments: &[OsString]) -> ArgMatches {
     let mut command = with_short_help(command);
-    let matches = command.try_get_matches_from_mut(std::env::args_os()).unwrap_or_else(|mut error| {
-        if let Some(flag) = meant_flag(&command, &error) {
+    let matches = command.try_get_matches_from_mut(arguments).unwrap_or_else(|mut error| {
+        if let Some(flag) = meant_flag(&command, &error, arguments) {
             error.insert(ContextKind::SuggestedArg, ContextValue::String(format!("--{flag}")));
             // This would advise passing the flag as a value, and the usage would show clap's own guess.
             error.remove(ContextKind::Suggested);
@@ -50,12 +52,12 @@ pub(crate) fn parse(command: Command) -> ArgMatches {
 }
 
 /// The flag that an unknown one stands for, also if it has the name that another tool gives it.
-fn meant_flag<'a>(mut command: &'a Command, error: &clap::Error) -> Option<&'a str> {
+fn meant_flag<'a>(mut command: &'a Command, error: &clap::Error, arguments: &[OsString]) -> Option<&'a str> {
     let (ErrorKind::UnknownArgument, ContextValue::String(wrong)) = (error.kind(), error.get(ContextKind::InvalidArg)?)
     else {
         return None;
     };
-    for word in std::env::args_os().skip(1) {
+    for word in arguments.iter().skip(1) {
         command = command.find_subcommand(word).unwrap_or(command);
     }
     emd_core::suggestion(wrong.strip_prefix("--")?, command.get_arguments().filter_map(Arg::get_long))

@@ -199,7 +199,7 @@ options! {
     decimal(mark: Decimal) from named => |own| own.decimal = Some(mark);
     /// The order of day, month and year in dates like `01/02/03`.
     date_order(order: DateOrder) from named => |own| own.date_order = Some(order);
-    /// The text encoding, such as `shift_jis`, in place of UTF-8, UTF-16 or Windows-1252.
+    /// The text encoding, such as `shift_jis`, in place of the one that is found in the file.
     encoding(label: impl Into<String>) from text => |own| own.encoding = Some(label.into());
     /// Ignores this many lines at the start.
     skip_lines(lines: usize) from whole => |own| own.skip_lines = lines;

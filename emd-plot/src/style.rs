@@ -255,8 +255,9 @@ pub fn occupied_bins(marginals: &[ArrayView1<f64>], open: [bool; 2]) -> (usize, 
         marginals.iter().map(of_one).min().filter(|&empty| open[end] && empty < bins).unwrap_or(0)
     };
     let (below, above) = (empty(0), empty(1));
-    // A lone tone keeps enough bins around it for an axis.
-    let margin = (bins.saturating_sub(below + above) / 10).max(bins / 16);
+    // A lone tone keeps a third of all bins around it, and so still looks narrow.
+    let occupied = bins.saturating_sub(below + above);
+    let margin = (occupied / 10).max((bins / 3).saturating_sub(occupied) / 2);
     (below.saturating_sub(margin), bins - above.saturating_sub(margin))
 }
 

@@ -2,6 +2,7 @@
 //! arguments, and wraps and documents the results.
 
 mod analysis;
+mod command;
 mod decompose;
 mod explore;
 mod image;
@@ -24,6 +25,8 @@ mod _native {
     use super::analysis::{
         cycles, denoise, feature_factors, feature_names, features, group_by, holospectra, imfs_in_band, trend, windows,
     };
+    #[pymodule_export]
+    use super::command::run_command;
     #[pymodule_export]
     use super::decompose::{
         beating, decompose, decompose_one, extrema, largest_correlation, mode_mixing, settings, sift_step, summary,

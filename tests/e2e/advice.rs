@@ -1,7 +1,5 @@
 //! Advice in a message works when it is followed.
 
-use std::process::Command;
-
 use crate::common::{Folder, command, fixture, inspect, reading, table};
 
 #[test]
@@ -47,8 +45,10 @@ fn each_flag_that_a_message_names_gives_the_right_reading() {
         assert!(said.contains(advice), "no {advice} in: {said}");
         if advice.contains(['"', '\'']) && cfg!(unix) {
             let line = format!("\"$0\" inspect \"$1\" {advice}");
-            let shell =
-                Command::new("sh").args(["-c", &line, command(), &folder.write("in.csv", file)]).output().unwrap();
+            let shell = crate::common::process("sh")
+                .args(["-c", &line, command(), &folder.write("in.csv", file)])
+                .output()
+                .unwrap();
             assert!(
                 shell.status.success() && String::from_utf8_lossy(&shell.stdout).contains("1 missing sample"),
                 "{shell:?}"

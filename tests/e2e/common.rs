@@ -8,9 +8,21 @@ use std::{
 
 use serde_json::Value;
 
+/// Far more than any run of the command takes, even unoptimised on a busy machine.
+const MAX_CHILD_SECONDS: u32 = 300;
+
 /// The path of the command, built from the present sources. The variable `EMD_COMMAND` names another.
 pub(crate) fn command() -> &'static str {
-    static PATH: LazyLock<String> = LazyLock::new(|| std::env::var("EMD_COMMAND").unwrap_or_else(|_| build()));
+    static PATH: LazyLock<String> = LazyLock::new(|| {
+        let path = std::env::var("EMD_COMMAND").unwrap_or_else(|_| build());
+        // Windows has no alarm for a child, so the whole suite has a limit too.
+        std::thread::spawn(|| {
+            std::thread::sleep(std::time::Duration::from_secs(10 * u64::from(MAX_CHILD_SECONDS)));
+            let _ = writeln!(std::io::stderr(), "a test waits for a command that does not end");
+            std::process::exit(1)
+        });
+        path
+    });
     &PATH
 }
 
@@ -35,9 +47,29 @@ pub(crate) struct Run {
     pub(crate) stderr: String,
 }
 
+/// A program to start, as from a terminal. A shell has its background jobs ignore Ctrl-C, and `nohup` a hangup, which
+/// children would inherit. An alarm ends a child that hangs, and with it every wait for it or its output.
+pub(crate) fn process(program: &str) -> Command {
+    #[cfg_attr(not(unix), expect(unused_mut))]
+    let mut process = Command::new(program);
+    #[cfg(unix)]
+    #[expect(unsafe_code, reason = "the standard library cannot set a child's signals")]
+    // SAFETY: `signal` and `alarm` may be called between `fork` and `exec`.
+    unsafe {
+        std::os::unix::process::CommandExt::pre_exec(&mut process, || {
+            for signal in [libc::SIGINT, libc::SIGHUP, libc::SIGALRM] {
+                libc::signal(signal, libc::SIG_DFL);
+            }
+            libc::alarm(MAX_CHILD_SECONDS);
+            Ok(())
+        });
+    }
+    process
+}
+
 /// Starts `emd` with all three standard streams piped.
 pub(crate) fn spawn(args: &[&str]) -> Child {
-    let mut command = Command::new(command());
+    let mut command = process(command());
     command.args(args).stdin(Stdio::piped());
     command.stdout(Stdio::piped()).stderr(Stdio::piped());
     command.spawn().unwrap()

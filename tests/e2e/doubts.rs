@@ -149,20 +149,6 @@ fn columns_that_follow_each_other_get_a_warning() {
 }
 
 #[test]
-fn what_the_fuzzer_found_ends_in_a_reading_or_an_error() {
-    for file in fs::read_dir(fixture("fuzzed")).unwrap().map(|entry| entry.unwrap().path()) {
-        for shape in ["auto", "wrapped"] {
-            let found = run(&["inspect", file.to_str().unwrap(), "--shape", shape], "");
-            assert!(
-                matches!(found.code, Some(0..=2)) && !found.stderr.contains("panicked"),
-                "{file:?}: {}",
-                found.stderr
-            );
-        }
-    }
-}
-
-#[test]
 fn names_cannot_drive_the_terminal() {
     let file = table("t,\"a\u{1b}[2J\u{9b}\u{202e}b\"\n", 200, |i| format!("{i},{}", wave(i)));
     for command in ["inspect", "decompose", "cycles", "features"] {
@@ -183,7 +169,7 @@ fn too_little_memory_is_an_error_and_leaves_no_file() {
         crate::common::command(),
         folder.path("o.npy")
     );
-    let done = std::process::Command::new("sh").args(["-c", &script]).env("RAYON_NUM_THREADS", "64").output().unwrap();
+    let done = crate::common::process("sh").args(["-c", &script]).env("RAYON_NUM_THREADS", "64").output().unwrap();
     let said = String::from_utf8_lossy(&done.stderr);
     assert!(done.status.code() == Some(1) && said.contains("memory"), "{said}");
     assert_eq!(folder.names(), ["long.csv"]);

@@ -154,7 +154,7 @@ fn vmd_reports_its_centres_and_has_the_same_bits_on_any_instruction_set() {
 
     let path = folder.write("x.csv", &file);
     for level in ["scalar", "sse2", "avx2", "neon"] {
-        let mut command = std::process::Command::new(crate::common::command());
+        let mut command = crate::common::process(crate::common::command());
         let output =
             command.args(["decompose", &path, "--method=vmd", "--imfs=2"]).env("EMD_SIMD", level).output().unwrap();
         let is_lacking = level != "scalar" && String::from_utf8_lossy(&output.stderr).contains("this processor offers");

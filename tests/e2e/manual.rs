@@ -4,7 +4,7 @@
 use std::{
     env, fs,
     path::{Path, PathBuf},
-    process::{Command, Stdio},
+    process::Stdio,
 };
 
 use crate::common::{Csv, Folder, command, noise, table};
@@ -72,7 +72,7 @@ fn run_page(path: &Path) -> (Folder, usize) {
 
     let (mut ran, mut earlier) = (0, String::new());
     for line in commands(&fs::read_to_string(path).unwrap()).into_iter().filter(|line| can_run(line)) {
-        let mut shell = Command::new("bash");
+        let mut shell = crate::common::process("bash");
         shell.args(["-c", &line]).current_dir(folder.path("")).env("PATH", &search).stdin(Stdio::null());
         let output = shell.output().unwrap();
         let errors = String::from_utf8_lossy(&output.stderr);

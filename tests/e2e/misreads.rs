@@ -117,7 +117,7 @@ fn rare_spellings_of_time_give_even_steps() {
 fn a_unit_or_a_direction_is_not_guessed_without_a_note() {
     let unnamed = |time: fn(f64) -> f64| table("", 30, |i| format!("{:.4},{}", time(i as f64), i % 7));
     let unit = |file: Vec<u8>| {
-        run(&["decompose", "-", "-o", "/dev/null", "--report", "-"], file).json()["period_unit"].clone()
+        run(&["decompose", "-", "-o", if cfg!(windows) { "NUL" } else { "/dev/null" }, "--report", "-"], file).json()["period_unit"].clone()
     };
     assert!(unit(case("seconds_as_years.csv")).is_null() && unit(unnamed(|i| 1900.0 + i / 10.0).into()).is_null());
     assert_eq!(unit(unnamed(|i| 1900.0 + i / 12.0).into()), "yr");

@@ -6,7 +6,7 @@ use std::{
     process::{Child, Command, Output, Stdio},
 };
 
-use crate::common::{Folder, command, noise, table};
+use crate::common::{Folder, command, noise, process, table};
 
 fn signal(rows: usize) -> String {
     let values = noise(rows, 1);
@@ -15,7 +15,7 @@ fn signal(rows: usize) -> String {
 
 /// A line of the shell in a folder, where `$0` is the command.
 fn shell(folder: &Folder, line: &str) -> Command {
-    let mut shell = Command::new("sh");
+    let mut shell = process("sh");
     shell.current_dir(folder.path("")).args(["-c", line, command()]);
     shell
 }
@@ -56,9 +56,8 @@ fn a_closed_pipe_loses_no_other_output() {
 #[test]
 fn a_hangup_finishes_a_stream() {
     let folder = Folder::new();
-    // The tests themselves may run under `nohup`, and a shell cannot undo that.
-    let mut stream = Command::new("env");
-    stream.args(["--default-signal=HUP", command(), "stream", "--imfs", "3", "-o", &folder.path("out.csv")]);
+    let mut stream = process(command());
+    stream.args(["stream", "--imfs", "3", "-o", &folder.path("out.csv")]);
     let mut child = stream.stdin(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     let mut input = child.stdin.take().unwrap();
     input.write_all(signal(500).as_bytes()).unwrap();

@@ -86,12 +86,29 @@ fn the_thread_count_changes_no_byte() {
     assert!(one.text() == three.text());
 }
 
+#[cfg(any(windows, target_os = "macos"))]
+#[test]
+fn names_that_differ_in_case_are_one_file() {
+    let folder = Folder::new();
+    let (input, first, second) = (folder.write("in.csv", signal(50)), folder.path("out.csv"), folder.path("OUT.csv"));
+    run(&["decompose", &input, "-o", &first, "--report", &second], "").ends_with(2, &["two outputs"]);
+    run(&["decompose", &input, "-o", &folder.path("IN.CSV")], "").ends_with(2, &["never overwritten"]);
+    assert_eq!(folder.names().len(), 1);
+}
+
+#[cfg(windows)]
+#[test]
+fn wildcards_are_expanded_without_a_shell() {
+    let folder = Folder::new();
+    folder.write("a.csv", signal(50));
+    folder.write("b.csv", signal(60));
+    let table = run(&["features", &folder.path("*.csv"), "--imfs", "1", "--only", "rms"], "").csv();
+    assert_eq!(table.rows.len(), 2);
+}
+
 #[cfg(target_os = "linux")]
 mod linux {
-    use std::{
-        io::{BufRead, BufReader},
-        process::Command,
-    };
+    use std::io::{BufRead, BufReader};
 
     use super::*;
     use crate::common::interrupt;
@@ -113,7 +130,7 @@ mod linux {
         let folder = Folder::new();
         let (input, output) = (folder.write("in.csv", signal(2000)), folder.write("out.csv", "old"));
         let limited = ["-c", "ulimit -f 8; exec \"$0\" decompose \"$1\" -o \"$2\"", crate::common::command()];
-        let ended = Command::new("sh").args(limited).args([input, output]).output().unwrap();
+        let ended = crate::common::process("sh").args(limited).args([input, output]).output().unwrap();
         assert_eq!(ended.status.code(), Some(1));
         assert!(String::from_utf8_lossy(&ended.stderr).contains("cannot write"));
         assert_eq!((folder.names().len(), folder.read("out.csv")), (2, b"old".into()));

@@ -63,7 +63,7 @@ fn long_work_without_avx2_says_so_once() {
     let folder = Folder::new();
     let said = |rows: usize| {
         let input = folder.write("flat.csv", "1,2\n".repeat(rows));
-        let mut decompose = std::process::Command::new(crate::common::command());
+        let mut decompose = crate::common::process(crate::common::command());
         let done = decompose
             .args(["decompose", &input, "--delimiter", "comma", "-o", &folder.path("a.npy")])
             .env("EMD_SIMD", "sse2")

@@ -1,6 +1,6 @@
 //! Workbooks, files of variables, recordings and encodings that invite a silent misreading.
 
-use std::{fs, process::Command};
+use std::fs;
 
 use serde_json::Value;
 
@@ -71,7 +71,7 @@ fn a_refusal_names_its_cause() {
 fn standard_output_may_not_be_another_output() {
     let path = Folder::new();
     let (input, both) = (dataset("sunspots_yearly.csv"), path.path("both.csv"));
-    let mut cycles = Command::new(command());
+    let mut cycles = crate::common::process(command());
     let done =
         cycles.args(["cycles", &input, "--waveform", &both]).stdout(fs::File::create(&both).unwrap()).output().unwrap();
     assert!(!done.status.success() && String::from_utf8_lossy(&done.stderr).contains("choose two files"));

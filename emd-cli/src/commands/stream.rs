@@ -17,7 +17,7 @@ use crate::{
 };
 
 const EXAMPLES: &str = "\
-A row is written once no later input can change it: about 25 periods of the slowest IMF after it
+A row is written once no later input can change it: 45 to 100 periods of the slowest IMF after it
 arrived. With --causal it is written at once. The end of the input, or Ctrl-C, writes the rest.
 Only plain EMD streams like that. With --window, any method answers each row at once.
 

@@ -85,7 +85,7 @@ pub(crate) struct Notation {
     #[arg(long, value_name = "ORDER", value_parser = choice::<DateOrder>(DateOrder::NAMES))]
     date_order: Option<DateOrder>,
 
-    /// The text encoding, such as `shift_jis` [default: UTF-8, UTF-16 or Windows-1252]
+    /// The text encoding, such as `shift_jis` [default: found in the file]
     #[arg(long, value_name = "NAME")]
     encoding: Option<String>,
 }

@@ -103,8 +103,8 @@ impl OutputFile {
         let open = || {
             let sink = path.map_or(Ok(Sink::Stdout), Sink::open)?;
             let claim = Claim::new(match &sink {
-                Sink::Stdout => Some(Path::new("-")),
-                Sink::Staged { target, .. } => Some(target),
+                Sink::Stdout => Some(PathBuf::from("-")),
+                Sink::Staged { target, .. } => Some(identity(target)?),
                 _ => None,
             })?;
             Ok(Self { name: name.clone(), sink, _claim: claim })
@@ -162,6 +162,10 @@ impl Write for OutputFile {
 impl Sink {
     fn open(path: &Path) -> io::Result<Self> {
         let is_descriptor = ["/dev/fd", "/dev/stderr", "/proc"].iter().any(|start| path.starts_with(start));
+        // The devices of Windows, such as NUL, and its named pipes have no metadata.
+        if cfg!(windows) && std::path::absolute(path)?.to_string_lossy().starts_with(r"\\.\") {
+            return Ok(Self::Direct(File::options().write(true).open(path)?));
+        }
         match fs::metadata(path) {
             Ok(found) if found.is_dir() => {
                 return Err(io::Error::new(io::ErrorKind::IsADirectory, "it is a directory"));
@@ -192,8 +196,8 @@ struct Claim(Option<PathBuf>);
 
 impl Claim {
     /// Refuses a target that another output has.
-    fn new(target: Option<&Path>) -> Result<Self> {
-        let (target, mut registry) = (target.map(PathBuf::from), registry());
+    fn new(target: Option<PathBuf>) -> Result<Self> {
+        let mut registry = registry();
         ensure!(target.is_none() || !registry.targets.contains(&target), InvalidOption, "it is named for two outputs");
         registry.targets.push(target.clone());
         Ok(Self(target))
@@ -219,8 +223,14 @@ fn regular_file(path: Option<&Path>, standard: fn() -> io::Result<Handle>) -> Op
     handle.as_file().metadata().ok()?.is_file().then_some(handle)
 }
 
+/// What two names of one file share. Windows and macOS usually ignore the case of letters.
+pub(super) fn identity(path: &Path) -> io::Result<PathBuf> {
+    let path = resolve(path)?;
+    Ok(if cfg!(any(windows, target_os = "macos")) { path.to_string_lossy().to_lowercase().into() } else { path })
+}
+
 /// The absolute path that writing to `path` would create or replace, through any links.
-pub(super) fn resolve(path: &Path) -> io::Result<PathBuf> {
+fn resolve(path: &Path) -> io::Result<PathBuf> {
     let is_folder = path.to_string_lossy().ends_with(std::path::is_separator);
     let mut path = std::path::absolute(path)?;
     for _ in 0..40 {

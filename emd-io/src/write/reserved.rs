@@ -6,7 +6,7 @@ use std::{
     sync::{Mutex, PoisonError},
 };
 
-use super::file::resolve;
+use super::file::identity;
 use crate::{
     error::{Error, Result},
     formats::wfdb,
@@ -20,12 +20,6 @@ pub struct Reserved(Mutex<HashMap<PathBuf, Use>>);
 enum Use {
     Input,
     Output,
-}
-
-/// What two names of one file share. Windows and macOS usually ignore the case of letters.
-fn identity(path: &Path) -> std::io::Result<PathBuf> {
-    let path = resolve(path)?;
-    Ok(if cfg!(any(windows, target_os = "macos")) { path.to_string_lossy().to_lowercase().into() } else { path })
 }
 
 impl Reserved {

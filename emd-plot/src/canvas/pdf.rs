@@ -82,16 +82,18 @@ impl Vector<'_> {
         let font = self.typefaces.faces[glyphs[0].face].font();
         self.content.begin_text().set_font(Name(font_name(glyphs[0].face).as_bytes()), EM);
         let (mut shown, mut pen) = (self.content.show_positioned(), 0.0);
-        let mut items = shown.items();
+        // Some readers take each string for a word when text is copied, so only kerning ends one.
+        let (mut items, mut string) = (shown.items(), Vec::new());
         for glyph in glyphs {
             let number = subset.numbers.remap(glyph.id.0);
             subset.characters.entry(number).or_insert(glyph.character);
             if (pen - glyph.x).abs() > 0.5 {
-                items.adjust((pen - glyph.x) * PDF_EM / EM);
+                items.show(Str(&std::mem::take(&mut string))).adjust((pen - glyph.x) * PDF_EM / EM);
             }
-            items.show(Str(&number.to_be_bytes()));
+            string.extend(number.to_be_bytes());
             pen = glyph.x + font.h_advance_unscaled(glyph.id) * typefaces::scale(&font);
         }
+        items.show(Str(&string));
         items.finish();
         shown.finish();
         self.content.end_text();

@@ -18,7 +18,8 @@ use crate::{
 
 /// The Hilbert spectrum, with its colour bar above and the marginal spectrum beside it.
 ///
-/// It spans the frequencies that hold something, unless limits were set. `spectra` has what [`Hilbert::spectrum`](emd_core::Hilbert::spectrum) gave for each channel.
+/// It spans the frequencies that hold something, unless limits were set.
+/// `spectra` has what [`Hilbert::spectrum`](emd_core::Hilbert::spectrum) gave for each channel.
 pub fn spectrum<'a>(modes: impl Into<Decomposed<'a>>, spectra: impl IntoIterator<Item = &'a Spectrum>) -> Figure<'a> {
     Figure::of_results(modes.into(), spectra, |subjects, all, sheet| {
         // Channels on one grid share their axis. Only the first of them has left the ends of that grid open.

@@ -38,6 +38,12 @@ class Channels(OnGrid[Decomposition], Tabular):
     to get `Channels`. Where names are integers, `loc` looks up by name and `iloc` by position. `rows`, `imfs` and
     `residue` have the input's other axes in front. They share one copy of all channels, padded with zero IMFs to the
     same number. With only one channel, what a `Decomposition` alone has, such as `mode_mixing`, is that channel's.
+
+    Examples
+    --------
+    >>> result = emd_blend.emd(np.random.default_rng(0).standard_normal((10, 3, 500)), imfs=4)
+    >>> result.imfs.shape, result[9, 2].imfs.shape
+    ((10, 3, 4, 500), (4, 500))
     """
 
     def __init__(

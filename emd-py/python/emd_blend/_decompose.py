@@ -117,6 +117,14 @@ def emd(
     ------
     ValueError : for NaN, infinity, unordered times, or a setting out of range
     TypeError : for input that is not numbers, or an unknown setting
+
+    Examples
+    --------
+    >>> t = np.arange(2000) / 100
+    >>> x = np.sin(2 * np.pi * 8 * t) + 2 * np.sin(2 * np.pi * t)
+    >>> result = emd_blend.emd(x, rate=100, max_imfs=2)
+    >>> [round(imf.mean_period, 3) for imf in result.stats]
+    [0.125, 1.0]
     """
     settings = cast(dict[str, Any], tuning)
     if method is not None:

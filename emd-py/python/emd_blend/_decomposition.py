@@ -40,6 +40,12 @@ class Decomposition(Tabular):
 
     `emd` makes one. `Decomposition(rows)` takes up saved `rows`, with a `rate` or `times` as in `emd`. With
     `missing="skip"` they may have gaps of NaN. `np.asarray(result)` gives the rows.
+
+    Examples
+    --------
+    >>> result = emd_blend.emd(np.sin(np.arange(2000) / 2) + np.sin(np.arange(2000) / 20), max_imfs=2)
+    >>> result.imfs.shape, result.residue.shape
+    ((2, 2000), (2000,))
     """
 
     def __init__(
@@ -212,17 +218,36 @@ class Decomposition(Tabular):
         """The sum of some `rows`, counted from 0. The residue is the last, or -1.
 
         Booleans are a mask, with one for each row or one for each IMF. "ridge" and "background" choose by role.
+
+        Examples
+        --------
+        >>> result = emd_blend.emd(np.sin(np.arange(2000) / 2) + np.sin(np.arange(2000) / 20), max_imfs=2)
+        >>> np.array_equal(result.sum_of([1]), result.imfs[1])
+        True
         """
         return self._sum(self._indexes(rows), True)
 
     def sum_without(self, rows: Chosen) -> Array:
-        """The signal without some `rows`: `[0]` drops the fastest IMF, and `[-1]` the trend. See `sum_of`."""
+        """The signal without some `rows`: `[0]` drops the fastest IMF, and `[-1]` the trend. See `sum_of`.
+
+        Examples
+        --------
+        >>> result = emd_blend.emd(np.sin(np.arange(2000) / 2) + np.sin(np.arange(2000) / 20), max_imfs=2)
+        >>> np.allclose(result.sum_without([0]), result.imfs[1] + result.residue)
+        True
+        """
         return self._sum(self._indexes(rows), False)
 
     def band(self, low: float, high: float, *, per: Per | None = None) -> Array:
         """The sum of the IMFs whose mean frequency is from `low` to `high`. `per` is as for `instantaneous`.
 
         Without such an IMF it is zero, with a warning.
+
+        Examples
+        --------
+        >>> result = emd_blend.emd(np.sin(np.arange(2000) / 2) + np.sin(np.arange(2000) / 20), max_imfs=2)
+        >>> np.array_equal(result.band(0.05, 0.1), result.imfs[0])
+        True
         """
         chosen = in_band(self._modes, low, high, per)
         if not chosen:
@@ -240,6 +265,14 @@ class Decomposition(Tabular):
         method : by default that of this result, but "auto" stands in for "emd", "memd" and "vmd"
         per : the unit of time in the period and the slope, as for `instantaneous`
         progress : as in `emd`
+
+        Examples
+        --------
+        >>> tone = np.sin(np.arange(1000) / 10)
+        >>> x = tone + 0.3 * np.random.default_rng(0).standard_normal(1000)
+        >>> trend = emd_blend.emd(x + np.arange(1000) / 100).trend(runs=40)
+        >>> round(float(np.median(trend.slope)), 2)
+        0.01
         """
         return trends([self._modes], self._run.settings, options, self._dimensions)[0]
 
@@ -268,6 +301,12 @@ class Decomposition(Tabular):
 
         `per` is the unit of time in frequencies and periods, here and in the other analyses: "second", "minute",
         "hour", "day" or "year". A `rate` without dates is then taken to be in hertz.
+
+        Examples
+        --------
+        >>> result = emd_blend.emd(np.sin(np.arange(2000) / 2) + np.sin(np.arange(2000) / 20), max_imfs=2)
+        >>> np.median(result.instantaneous().frequency, axis=1).round(3)
+        array([0.08 , 0.008])
         """
         return instantaneous(self._modes, transform, per, threads)
 
@@ -283,6 +322,12 @@ class Decomposition(Tabular):
         frequency_bins, time_bins : the size of the grid, by default 256 by at most 512
         min_frequency, max_frequency : its edges, by default those of the record
         time_range : its other edges, as two dates or two numbers like those of `times`
+
+        Examples
+        --------
+        >>> result = emd_blend.emd(np.sin(np.arange(2000) / 2) + np.sin(np.arange(2000) / 20), max_imfs=2)
+        >>> result.spectrum(frequency_bins=64).marginal.shape
+        (64,)
         """
         return spectra([self._modes], options)[0]
 
@@ -299,6 +344,13 @@ class Decomposition(Tabular):
 
         `null` is "white", or "red" for an AR(1) process that is fitted to the signal.
         `alpha` is the false alarm rate for each IMF, by default 0.05. The list has `plot()` and `to_frame()`.
+
+        Examples
+        --------
+        >>> tone = np.sin(np.arange(1000) / 10)
+        >>> x = tone + 0.3 * np.random.default_rng(0).standard_normal(1000)
+        >>> any(imf.is_significant for imf in emd_blend.emd(x).significance())
+        True
         """
         options = {"runs": runs, "alpha": alpha, "null": null}
         return significance([self._modes], self._run, options, per, progress)[0]
@@ -317,6 +369,12 @@ class Decomposition(Tabular):
         signal : also measure the signal itself, in a row whose `imf` is "signal"
         per : as for `instantaneous`
         threads, progress : as in `emd`
+
+        Examples
+        --------
+        >>> result = emd_blend.emd(np.sin(np.arange(2000) / 2) + np.sin(np.arange(2000) / 20), max_imfs=2)
+        >>> result.features().to_frame()["rms"].round(1).tolist()
+        [0.7, 0.7]
         """
         return features([self._modes], None, options, self._grid)
 
@@ -337,6 +395,13 @@ class Decomposition(Tabular):
         strength : a factor on every threshold, by default 1; more is smoother
         rounds : the number of decompositions that are averaged, by default 16
         progress : as in `emd`
+
+        Examples
+        --------
+        >>> tone = np.sin(np.arange(1000) / 10)
+        >>> x = tone + 0.3 * np.random.default_rng(0).standard_normal(1000)
+        >>> bool(np.std(emd_blend.emd(x).denoised() - tone) < 0.15)
+        True
         """
         return denoised([self._modes], self._run.settings, options)[0]
 
@@ -349,6 +414,12 @@ class Decomposition(Tabular):
         band : two frequencies. The IMF is then the strongest of those whose mean frequency is between them.
         harmonics : give the shape of the IMF with the parts of faster IMFs that keep step with it
         transform, per : as for `instantaneous`
+
+        Examples
+        --------
+        >>> result = emd_blend.emd(np.sin(np.arange(2000) / 2) + np.sin(np.arange(2000) / 20), max_imfs=2)
+        >>> round(float(result.cycles(1).to_frame()["duration"].median()))
+        126
         """
         return cycles([self._modes], imf, **options)[0]
 
@@ -368,6 +439,12 @@ class Decomposition(Tabular):
         """A pandas DataFrame on the input's index, with the columns `imf1`, `imf2`, ... and `residue`.
 
         The columns of a named signal start with its name, as the command's do: `NAME.imf1`.
+
+        Examples
+        --------
+        >>> result = emd_blend.emd(np.sin(np.arange(2000) / 2) + np.sin(np.arange(2000) / 20), max_imfs=2)
+        >>> list(result.to_frame())
+        ['imf1', 'imf2', 'residue']
         """
         subject = self._subject
         return _frames.frame(subject.timing, [subject.column(row) for row in row_names(len(self.rows))], self.rows)
@@ -395,11 +472,22 @@ class Decomposition(Tabular):
         figure : a Figure or SubFigure to fill; by default a new one
         time_range : the first and last date or number to show; None leaves an end as it is
         keep : the rows to draw beneath the signal, chosen as for `sum_of`; by default all
+
+        Examples
+        --------
+        >>> result = emd_blend.emd(np.sin(np.arange(2000) / 2) + np.sin(np.arange(2000) / 20), max_imfs=2)
+        >>> result.plot(keep=[1]).savefig("slow.png")
         """
         return _plot.imfs([self._drawn(None if keep is None else self._indexes(keep))], ax, figure, time_range)
 
     def explore(self, *, title: str | None = None) -> Page:
-        """An interactive page of the signal and its IMFs, which shows in a notebook and has `save(path)`."""
+        """An interactive page of the signal and its IMFs, which shows in a notebook and has `save(path)`.
+
+        Examples
+        --------
+        >>> result = emd_blend.emd(np.sin(np.arange(2000) / 2) + np.sin(np.arange(2000) / 20), max_imfs=2)
+        >>> result.explore().save("imfs.html")
+        """
         return Page([self._modes], ["result"], self.settings, title)
 
     def _drawn(self, kept: list[int] | None) -> _plot.Decomposed:

@@ -25,7 +25,7 @@ class Page:
 
     Examples
     --------
-    >>> page = emd_blend.emd(signal).explore()
+    >>> page = emd_blend.emd(np.sin(np.arange(500) / 5)).explore()
     >>> page.save("imfs.html")
     """
 

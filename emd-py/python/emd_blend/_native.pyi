@@ -44,6 +44,7 @@ __all__ = [
     "mode_mixing",
     "read",
     "read_image",
+    "run_command",
     "settings",
     "sift_step",
     "significance",
@@ -242,3 +243,4 @@ def explore(
     max_values: int | None,
 ) -> str: ...
 def write_whole(path: str, text: str) -> None: ...
+def run_command(arguments: list[str]) -> int: ...

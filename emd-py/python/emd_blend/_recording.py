@@ -181,7 +181,7 @@ def read(path: str | os.PathLike[str] | IO[Any], **options: Unpack[ReadOptions])
     delimiter : one character, "tab" or "space"
     decimal : "point" or "comma"
     date_order : "dmy", "mdy" or "ymd"
-    encoding : such as "shift_jis"; by default UTF-8, UTF-16 or Windows-1252
+    encoding : such as "shift_jis"; by default it is found in the file
     skip_lines : lines to ignore at the start
     header_lines : how many lines of names come first
     max_rows : read only this many rows
@@ -193,6 +193,12 @@ def read(path: str | os.PathLike[str] | IO[Any], **options: Unpack[ReadOptions])
     ------
     OSError : if the file cannot be opened
     ReadError : a ValueError, which names the line, the cause and the option that may help
+
+    Examples
+    --------
+    >>> recording = emd_blend.read("datasets/seattle_daily_4ch.csv", column="wind")
+    >>> recording.names, recording.values.shape
+    (['wind'], (1, 1461))
     """
     return read_file(path, options, saved=False)[0]
 

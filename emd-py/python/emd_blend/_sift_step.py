@@ -77,6 +77,13 @@ def sift_step(
 
     A `sift` equal to the IMF's number of sifts shows the envelopes of the finished IMF. `x` is one real
     signal, and the other arguments are those of `emd`.
+
+    Examples
+    --------
+    >>> x = np.sin(np.arange(100) * np.pi / 10)
+    >>> step = emd_blend.sift_step(x + 3, imf=0, sift=1)
+    >>> bool(abs(step.mean[50]) < 1e-6)  # the first sift has removed the offset
+    True
     """
     values, subject = _one_signal(x, rate, times, missing)
     timing = subject.timing
@@ -96,7 +103,15 @@ def envelopes(
     missing: Missing | None = None,
     **settings: Unpack[Settings],
 ) -> SiftStep:
-    """The envelopes of one real signal and their mean, which need three extrema: the first `sift_step`."""
+    """The envelopes of one real signal and their mean, which need three extrema: the first `sift_step`.
+
+    Examples
+    --------
+    >>> x = np.sin(np.arange(100) * np.pi / 10)
+    >>> step = emd_blend.envelopes(x + 3)
+    >>> float(step.upper[50].round(3)), float(step.mean[50].round(3))
+    (4.0, 3.0)
+    """
     return sift_step(x, rate=rate, times=times, missing=missing, **settings)
 
 
@@ -109,7 +124,15 @@ def extrema(
     missing: Missing | None = None,
     extrema: Literal["parabolic", "sample"] = "parabolic",
 ) -> TurningPoints:
-    """The maxima and minima of one real signal, as sifting sees them. The arguments are those of `emd`."""
+    """The maxima and minima of one real signal, as sifting sees them. The arguments are those of `emd`.
+
+    Examples
+    --------
+    >>> x = np.sin(np.arange(100) * np.pi / 10)
+    >>> maxima, minima = emd_blend.extrema(x)
+    >>> maxima[:, 0].round(3)
+    array([ 5., 25., 45., 65., 85.])
+    """
     values, subject = _one_signal(x, rate, times, missing)
     timing = subject.timing
     found = _native.extrema(timing.take(values), timing.for_core, {"extrema": extrema})
