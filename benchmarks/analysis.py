@@ -1,4 +1,4 @@
-"""Prints the measured tables of features.md, holospectrum.md, cycles.md and denoising.md in docs/.
+"""Measures features, the holospectrum, cycles and denoising for docs/benchmarks.md.
 
 It needs emd_blend, and from PyPI antropy, emd and PyWavelets. Arguments choose sections.
 Times are the least CPU time of several runs, with one thread on both sides.

@@ -1,4 +1,4 @@
-"""The speed of VMD and of walking forward, beside peers on one thread. It prints the tables of docs/forecasting.md."""
+"""The speed of VMD and of walking forward, beside peers on one thread. Its figures are in docs/benchmarks.md."""
 
 import time
 import warnings

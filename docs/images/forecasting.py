@@ -1,4 +1,4 @@
-"""Makes the figures and the table of docs/forecasting.md. It needs emd_blend and matplotlib."""
+"""Makes the figures of forecasts in the manual. It needs emd_blend and matplotlib."""
 
 import warnings
 from pathlib import Path

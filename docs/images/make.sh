@@ -7,6 +7,8 @@ work=$(mktemp -d)
 trap 'rm -r "$work"' EXIT
 
 emd decompose datasets/lod_daily.csv --method auto -o "$work/imfs.csv" --plot docs/images/lod-imfs.png
+emd plot imfs datasets/lod_daily.csv --method auto --keep 4,9,11 --from 2016 --to 2019 -o docs/images/first.png \
+    --label 'Length of day (ms)' --size 1500x900 --title 'The length of the day holds a tide and two seasonal cycles'
 emd plot envelopes datasets/lod_daily.csv -o docs/images/envelopes.png \
     --from 1994-05 --to 1995-02-15 --cubic --label 'Length of day (ms)'
 emd plot spectrum "$work/imfs.csv" -o docs/images/spectrum.png --label 'Length of day (ms)'

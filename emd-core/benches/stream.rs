@@ -1,4 +1,4 @@
-//! Prints the tables of docs/streaming.md: `cargo bench -p emd-core --bench stream`.
+//! Prints the tables of streams in docs/benchmarks.md: `cargo bench -p emd-core --bench stream`.
 
 use std::hint::black_box;
 use std::time::Instant;

@@ -76,5 +76,6 @@ def test_python_draws_the_rows_that_are_kept(x):
 def test_a_spectrum_spans_what_it_holds_unless_limits_are_given():
     result = emd_blend.emd(np.sin(2 * np.pi * np.arange(20_000) / 20), max_imfs=1)
     low, high = result.spectrum().plot().axes[0].get_ylim()
-    assert 0.02 < low < 0.05 < high < 0.12
+    # A lone tone gets a third of the four decades of the grid.
+    assert low < 0.05 < high and np.log10(high / low) == pytest.approx(4 / 3, rel=0.05)
     assert result.spectrum(min_frequency=1e-3).plot().axes[0].get_ylim() == pytest.approx((1e-3, high), rel=0.3)

@@ -39,7 +39,7 @@ fn red_noise_raises_false_alarms_at_the_stated_rate() {
 }
 
 #[test]
-#[ignore = "measures the table in docs/hilbert.md, which takes minutes"]
+#[ignore = "measures the table in docs/benchmarks.md, which takes minutes"]
 fn red_false_alarm_table() {
     let test = Significance::new().null(Null::Red).runs(19);
     let rates = |settings: &Emd, samples, records| {

@@ -122,7 +122,7 @@ fn noise_raises_false_alarms_at_the_stated_rate() {
 }
 
 #[test]
-#[ignore = "measures the table in docs/hilbert.md, which takes minutes"]
+#[ignore = "measures the table in docs/benchmarks.md, which takes minutes"]
 fn false_alarm_table() {
     for samples in [100, 1000, 10_000] {
         for alpha in [0.01, 0.05, 0.1] {

@@ -80,7 +80,7 @@ impl Vector<'_> {
     fn show(&mut self, glyphs: &[Glyph]) -> bool {
         let Some(subset) = &mut self.subsets[glyphs[0].face] else { return false };
         let font = self.typefaces.faces[glyphs[0].face].font();
-        self.content.begin_text().set_font(Name(font_name(glyphs[0].face).as_bytes()), EM);
+        self.content.begin_text().set_font(Name(font_name(glyphs[0].face).as_bytes()), EM).next_line(0.0, 0.0);
         let (mut shown, mut pen) = (self.content.show_positioned(), 0.0);
         // Some readers take each string for a word when text is copied, so only kerning ends one.
         let (mut items, mut string) = (shown.items(), Vec::new());
