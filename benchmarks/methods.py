@@ -22,6 +22,8 @@ METHODS: dict[str, Call] = {
     "`eemd`": ours(method="eemd"),
     "`ceemdan`": ours(method="ceemdan"),
     "`iceemdan`": ours(method="iceemdan"),
+    "`iceemdan`, knots on the sites": ours(method="iceemdan", knots="sites"),
+    "`iceemdan`, three sifts": ours(method="iceemdan", stop="fixed:3"),
     "`mask`": ours(method="mask"),
     "`mask`, iterated": ours(method="mask", mask_iterations=15),
     "`memd`, 2 noise channels": ours(method="memd", noise_channels=2, directions=16),
@@ -45,7 +47,6 @@ def scorecards() -> None:
         "Impacts": "impacts: error",
         "Split tones": "noisy tones that are split between IMFs",
         "Real cycles": "known cycles of real data: error",
-        "Energy": "uneven extrema: worst energy ratio",
     }
 
     def row(name: str, call: Call) -> list[object]:

@@ -15,6 +15,9 @@ use crate::{
     formats::wfdb,
 };
 
+/// No common file system takes more characters in a name.
+const MAX_NAME_LENGTH: usize = 255;
+
 /// The outputs that are under way in this process.
 struct Registry {
     targets: Vec<Option<PathBuf>>,
@@ -179,7 +182,10 @@ impl Sink {
             _ => {}
         }
         let target = resolve(path)?;
-        // The name may be too long, or otherwise not allowed.
+        // The name may be too long, or otherwise not allowed. Not every system says so before the file is made.
+        if target.file_name().is_some_and(|name| name.to_string_lossy().chars().count() > MAX_NAME_LENGTH) {
+            return Err(io::Error::new(io::ErrorKind::InvalidFilename, "its name is too long"));
+        }
         if let Err(error) = fs::symlink_metadata(&target)
             && error.kind() != io::ErrorKind::NotFound
         {
