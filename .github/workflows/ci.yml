@@ -39,6 +39,8 @@ jobs:
         env:
           PYTHON: python
           PYTHONUTF8: "1"
+          # These tests fork, send signals and limit memory as only Linux can.
+          PYTEST_ADDOPTS: --ignore=emd-py/tests/test_concurrency.py
 
   release-linux:
     if: startsWith(github.ref, 'refs/tags/')
