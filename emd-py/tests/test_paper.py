@@ -78,4 +78,5 @@ def test_a_spectrum_spans_what_it_holds_unless_limits_are_given():
     low, high = result.spectrum().plot().axes[0].get_ylim()
     # A lone tone gets a third of the four decades of the grid.
     assert low < 0.05 < high and np.log10(high / low) == pytest.approx(4 / 3, rel=0.05)
-    assert result.spectrum(min_frequency=1e-3).plot().axes[0].get_ylim() == pytest.approx((1e-3, high), rel=0.3)
+    low, high = result.spectrum(min_frequency=1e-3).plot().axes[0].get_ylim()
+    assert low == pytest.approx(1e-3) and 0.05 < high < 0.12
