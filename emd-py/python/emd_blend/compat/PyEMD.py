@@ -286,7 +286,7 @@ class CEEMDAN(_Ensemble):
         """The IMFs as rows, at most `max_imf` of them, and then the residue."""
         self._check()
         signal, settings = _signal(S), self.EMD._settings(T, max_imf)
-        noise = {"trials": self.trials, "noise": self.epsilon, "seed": int(self.random.randint(2**31 - 1))}
+        settings |= {"trials": self.trials, "noise": self.epsilon, "seed": int(self.random.randint(2**31 - 1))}
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", ".*max_sifts raises the cap", EmdWarning)
             found = emd(
@@ -295,7 +295,6 @@ class CEEMDAN(_Ensemble):
                 paired_noise=False,
                 threads=self._threads,
                 progress=progress,
-                **noise,
                 **settings,
             )
         self.C_IMF = _until_small(found.rows, self.range_thr * signal.std(), self.total_power_thr * signal.std())
