@@ -154,9 +154,10 @@ def test_stored_results_of_every_kind_open_and_their_settings_give_their_modes()
     assert old["step"].plot().axes[0].has_data()
 
 
-def test_stored_results_of_the_second_release_open_whole():
-    """Commit c8d0b90 wrote them, by `make_pickle.py`."""
-    old, told = pickle.loads(Path(__file__).with_name("results-c8d0b90.pickle").read_bytes())
+@pytest.mark.parametrize("release", ["c8d0b90", "0.2.0"])
+def test_stored_results_of_the_second_release_open_whole(release):
+    """That release and each later one wrote them, by `make_pickle.py`."""
+    old, told = pickle.loads(Path(__file__).with_name(f"results-{release}.pickle").read_bytes())
     for name, (masks, centres, stats) in told.items():
         own = pickle.loads(pickle.dumps(old[name]))
         assert (own.mask_frequencies, own.centre_frequencies, len(own.stats)) == (masks, centres, len(own.imfs))

@@ -1,8 +1,8 @@
 //! What each release wrote still opens whole, and what is written now keeps its layout.
 //!
 //! Each folder has the outputs for its `signals.csv`: `imfs.csv`, `imfs.npy` and `report.json` with the defaults,
-//! and `one.npy` and `mask.json` with `--column 3 --method mask`. Both releases call themselves 0.1.0, so the
-//! second has the name of its commit. It adds the reports of other methods.
+//! and `one.npy` and `mask.json` with `--column 3 --method mask`. The first two call themselves 0.1.0, so the
+//! second has the name of its commit. The later ones add the reports of other methods.
 
 use std::fs;
 
@@ -11,7 +11,7 @@ use serde_json::Value;
 
 use crate::common::{Folder, assert_close, fixture, npy, run};
 
-const RELEASES: [&str; 2] = ["release-0.1.0", "release-c8d0b90"];
+const RELEASES: [&str; 3] = ["release-0.1.0", "release-c8d0b90", "release-0.2.0"];
 
 #[test]
 fn saved_decompositions_open_whole() {
@@ -63,6 +63,10 @@ fn a_report_gives_its_modes_again_and_only_gains_keys() {
         (RELEASES[1], "vmd.json", Some("vmd.npy"), &["--column", "2", "--missing", "interpolate"]),
         // Only the modes of auto may move.
         (RELEASES[1], "auto.json", None, &[]),
+        (RELEASES[2], "report.json", Some("imfs.npy"), &[]),
+        (RELEASES[2], "mask.json", Some("one.npy"), &second),
+        (RELEASES[2], "fine.json", Some("fine.npy"), &second),
+        (RELEASES[2], "vmd.json", Some("vmd.npy"), &["--column", "2", "--missing", "interpolate"]),
     ];
     for (release, report, array, choice) in cases {
         let path = |name: &str| fixture(&format!("{release}/{name}"));
@@ -80,7 +84,7 @@ fn a_report_gives_its_modes_again_and_only_gains_keys() {
         let output = folder.path("now.npy");
         let line = ["decompose", &input, "-o", &output, "--report", "-"].into_iter().chain(choice.iter().copied());
         let new = run(&line.chain(flags.iter().map(String::as_str)).collect::<Vec<_>>(), "").json();
-        assert_ne!(old["version"], new["version"]);
+        assert!(old["version"] != new["version"] || release == RELEASES[2]);
         let Some(array) = array else {
             assert_keeps_keys(&old["settings"], &new["settings"], "settings");
             assert_keeps_keys(&old["channels"][0]["imfs"][0], &new["channels"][0]["imfs"][0], "imfs");
