@@ -170,7 +170,8 @@ def test_stored_results_of_the_second_release_open_whole(release):
     np.testing.assert_allclose(emd(x.reshape(2, -1), **ensemble.settings).spread, ensemble.spread, atol=1e-12)
     for result in old.values():
         assert repr(result) and (not hasattr(result, "to_frame") or result.to_frame().size)
-        assert not hasattr(result, "plot") or result.plot().axes[0].has_data()
+        # The features of one channel without windows have nothing to be drawn over.
+        assert not hasattr(result, "plot") or result is old["features"] or result.plot().axes[0].has_data()
 
 
 def test_a_bare_array_takes_a_short_cut_to_the_same_result(x):

@@ -1,14 +1,33 @@
 //! How to decompose: a flag for each setter of [`Emd`].
 
+use std::str::FromStr;
+
 use anyhow::Result;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use emd_core::{Emd, Ends, Envelope, Extrema, Knots, Method, Stop};
 
 use crate::message;
 
-/// Declares a flag for each setter of the same name. The flag's value has the type of the setter's argument.
+/// A number, or the word that a report has where the choice was left to the method.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct OrAutomatic<T>(Option<T>);
+
+impl<T: FromStr> FromStr for OrAutomatic<T> {
+    type Err = T::Err;
+
+    fn from_str(text: &str) -> Result<Self, T::Err> {
+        (text != "automatic").then(|| text.parse()).transpose().map(Self)
+    }
+}
+
+fn stated<T>(value: OrAutomatic<T>) -> Option<T> {
+    value.0
+}
+
+/// Declares a flag for each setter of the same name. The flag's value has the type of the setter's argument, or
+/// gets it from the function after `=>`.
 macro_rules! sifting_options {
-    ($($(#[$($attribute:tt)+])+ $name:ident: $type:ident $(<$item:ident>)?,)+) => {
+    ($($(#[$($attribute:tt)+])+ $name:ident: $type:ident $(<$item:ident>)? $(=> $filter:ident)?,)+) => {
         /// The options of every command that decomposes. Those left out keep the core's defaults.
         #[derive(clap::Args, Clone, Debug, Default)]
         #[command(next_help_heading = "Sifting", about = None, long_about = None)]
@@ -27,7 +46,7 @@ macro_rules! sifting_options {
         impl SiftingOptions {
             fn given(&self) -> Emd {
                 let mut emd = Emd::new().causal(self.causal);
-                $(if let Some(value) = &self.$name {
+                $(if let Some(value) = &self.$name $(.and_then($filter))? {
                     emd = emd.$name(value.to_owned());
                 })+
                 emd
@@ -136,7 +155,7 @@ sifting_options! {
 
     /// The number of directions that memd projects on [default: 64, or twice the channels]
     #[arg(long, value_name = "N", help_heading = METHOD)]
-    directions: usize,
+    directions: OrAutomatic<usize> => stated,
 
     /// The number of channels of noise that memd adds [default: 0]
     #[arg(long, value_name = "N", help_heading = METHOD)]
@@ -145,7 +164,7 @@ sifting_options! {
     /// How narrow the modes of vmd are, as in its authors' code and in vmdpy [default: 2000 with
     /// --imfs, or else chosen along with the modes]
     #[arg(long, value_name = "A", allow_negative_numbers = true, help_heading = METHOD)]
-    vmd_alpha: f64,
+    vmd_alpha: OrAutomatic<f64> => stated,
 
     /// The frequencies at which the modes of vmd start, in the unit of --mask-frequencies
     #[arg(long, value_name = "F,F,..", value_delimiter = ',', allow_negative_numbers = true, help_heading = METHOD)]
