@@ -7,7 +7,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 
 use super::gather::list_bits;
-use super::simd::{MAX_LANES, WORD, lanes, load, splat};
+use super::simd::{MAX_LANES, WORD, lanes, load};
 use super::vertex::Vertices;
 use super::{Clock, Points, Rules, Side};
 
@@ -186,23 +186,17 @@ pub(crate) fn outermost_extrema(level: Level, samples: &[f64], side: Side, wante
 /// A bit for each rising step of a word, if all others fall.
 #[inline(always)]
 fn rises_unless_flat<S: Simd>(simd: S, samples: &[f64; WORD + 1]) -> Option<u64> {
-    if lanes::<S>() == MAX_LANES {
-        // Masks are slow to combine. The top 16 bits of a fall tell its sign, and that it is not zero.
-        let fall = |at: usize| (load(simd, samples, at) - load(simd, samples, at + 1)).bitcast::<S::u32s>();
-        let two = |at: usize| fall(at).unzip_high(fall(at + 8)).bitcast::<S::i16s>();
-        let (early, late) = (two(0).unzip_high(two(16)), two(32).unzip_high(two(48)));
-        let least = (early & i16::MAX).min(late & i16::MAX);
-        let rises = early.simd_lt(0).to_bitmask() | late.simd_lt(0).to_bitmask() << 32;
-        return least.simd_ne(0).all_true().then_some(rises);
+    // Masks are slow to combine. The top 16 bits of a fall tell its sign, and that it is not zero.
+    let width = lanes::<S>();
+    let fall = |at: usize| (load(simd, samples, at) - load(simd, samples, at + 1)).bitcast::<S::u32s>();
+    let two = |at: usize| fall(at).unzip_high(fall(at + width)).bitcast::<S::i16s>();
+    let (mut rises, mut least) = (0, S::i16s::splat(simd, i16::MAX));
+    for at in (0..WORD).step_by(4 * width) {
+        let tops = two(at).unzip_high(two(at + 2 * width));
+        rises |= tops.simd_lt(0).to_bitmask() << at;
+        least = least.min(tops & i16::MAX);
     }
-    let (mut rises, mut sloped) = ([0; WORD / 8], splat(simd, 0.0).simd_eq(0.0));
-    for vector in 0..WORD / lanes::<S>() {
-        let at = vector * lanes::<S>();
-        let (from, to) = (load(simd, samples, at), load(simd, samples, at + 1));
-        rises[at / 8] |= (from.simd_lt(to).to_bitmask() as u8) << (at % 8);
-        sloped &= from.simd_ne(to);
-    }
-    sloped.all_true().then_some(u64::from_le_bytes(rises))
+    least.simd_ne(0).all_true().then_some(rises)
 }
 
 /// A bit for each rising step, and one for each falling step, of at most a word.

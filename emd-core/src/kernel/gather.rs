@@ -1,9 +1,25 @@
 //! From a mask to a list of places, and from those places to vectors.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{f64x4, f64x8, mask8x64, u8x64};
+use fearless_simd::{f64x4, f64x8, mask8x64, u8x64, u16x8};
 
 use super::simd::{MAX_LANES, WORD, lanes};
+
+/// Up to this many bits of a word are found one by one, which is then quicker than looking up eight bytes.
+const FEW_BITS: usize = 4;
+
+/// The places of the set bits of each byte.
+static SET_BITS: [[u16; 8]; 256] = {
+    let (mut table, mut entry) = ([[0; 8]; 256], 0);
+    while entry < 8 * 256 {
+        let (byte, bit) = (entry / 8, entry % 8);
+        if byte >> bit & 1 == 1 {
+            table[byte][(byte & ((1_usize << bit) - 1)).count_ones() as usize] = bit as u16;
+        }
+        entry += 1;
+    }
+    table
+};
 
 /// Writes `base` plus the place of each set bit, and returns their number. It may write up to a word of places.
 #[inline(always)]
@@ -19,14 +35,17 @@ pub(super) fn list_bits<S: Simd>(simd: S, mut bits: u64, base: u16, places: &mut
         return count;
     }
     // Writing a few too many is cheaper than a branch that cannot be predicted.
-    for group in places.as_chunks_mut::<8>().0 {
-        for place in group {
+    if count <= FEW_BITS {
+        for place in &mut places[..FEW_BITS] {
             *place = base.wrapping_add(bits.trailing_zeros() as u16);
             bits &= bits.wrapping_sub(1);
         }
-        if bits == 0 {
-            break;
-        }
+        return count;
+    }
+    let (mut listed, mut base) = (0, u16x8::splat(simd, base));
+    for byte in bits.to_le_bytes() {
+        (u16x8::from_slice(simd, &SET_BITS[usize::from(byte)]) + base).store_slice(&mut places[listed..][..8]);
+        (listed, base) = (listed + byte.count_ones() as usize, base + 8);
     }
     count
 }
