@@ -132,15 +132,18 @@ impl<'a> Clock<'a> {
         let span = self.span().unwrap_or(SignalSpan::NONE);
         match self {
             Self::Even | Self::Continued(_) => {
-                for at in (0..count.div_ceil(lanes::<S>())).map(|vector| vector * lanes::<S>()) {
-                    let mut number = load(simd, bounds, at);
-                    if span.strides() {
-                        let (end, [before, after]) = (float(span.last - span.first), span.steps.map(f64::recip));
+                let (padded, shift) = (count.next_multiple_of(lanes::<S>()), ROUNDER + float(span.first));
+                let (end, [before, after]) = (float(span.last - span.first), span.steps.map(f64::recip));
+                // Most batches lie where samples are one apart.
+                let strides = span.strides() && (bounds[0] < 0.0 || bounds[count - 1] > end);
+                let vectors = bounds[..padded].chunks_exact(lanes::<S>());
+                for (bounds, samples) in vectors.zip(samples[..padded].chunks_exact_mut(lanes::<S>())) {
+                    let mut number = load(simd, bounds, 0);
+                    if strides {
                         let late = number.simd_gt(end).select((number - end) * after + end, number);
                         number = number.simd_lt(0.0).select(number * before, late);
                     }
-                    let rounded = ((number + 0.5) + (ROUNDER + float(span.first))).to_bits() - ROUNDER.to_bits();
-                    rounded.bitcast::<S::i64s>().store_slice(&mut samples[at..at + lanes::<S>()]);
+                    (((number + 0.5) + shift).to_bits() - ROUNDER.to_bits()).bitcast::<S::i64s>().store_slice(samples);
                 }
             }
             Self::Uneven { times, first } => {

@@ -44,8 +44,8 @@ impl<const N: usize> DerefMut for Aligned<N> {
     }
 }
 
-/// A number for each sample of a tile, with room for a vector that overshoots.
-pub(super) type TileRow = Aligned<{ TILE + MAX_LANES }>;
+/// A number for each sample of a tile, with room for a stride that overshoots.
+pub(super) type TileRow = Aligned<{ TILE + 3 * MAX_LANES }>;
 /// One number for each site of a batch.
 pub(super) type Row = Aligned<ROOM>;
 /// The rows that pass between the steps of filling a batch.
@@ -116,20 +116,58 @@ pub(super) struct Run<'a> {
     pub(super) stride: usize,
 }
 
+/// One piece in all lanes of a vector.
+struct Piece<W, const M: usize> {
+    origin: W,
+    value: W,
+    powers: [W; MAX_ORDER - 2],
+    top: [W; 2],
+    kink: [W; 2],
+    third: [W; 2],
+}
+
+impl<W, const M: usize> Piece<W, M> {
+    /// Evaluates it on one vector of a tile.
+    #[inline(always)]
+    fn write<S: Simd>(&self, simd: S, at: usize, times: &TileRow, out: &mut TileRow)
+    where
+        W: SimdFloat<S, Element = f64>,
+    {
+        let u = W::from_slice(simd, &times[at..at + W::LEN]) - self.origin;
+        let before = u.is_sign_negative();
+        let mut sum: W = before.select(self.top[0], self.top[1]);
+        for &power in self.powers[..M - 2].iter().rev() {
+            sum = mad(sum, u, power);
+        }
+        sum = mad(sum, u, self.value);
+        if M > 4 {
+            let past = (u.abs() - before.select(self.third[0], self.third[1])).max(W::splat(simd, 0.0));
+            sum = mad(power(past, M - 1), before.select(self.kink[0], self.kink[1]), sum);
+        }
+        sum.store_slice(&mut out[at..at + W::LEN]);
+    }
+}
+
 impl Pieces {
     /// Evaluates until the samples or the pieces run out, and moves `run` on to there.
     #[inline(always)]
     pub(super) fn evaluate<S: Simd, const M: usize>(&self, simd: S, run: &mut Run, times: &TileRow, out: &mut TileRow) {
-        // Where extrema are densest, half of the widest vector covers a piece.
-        if lanes::<S>() > 4 && (1..=4).contains(&run.stride) {
-            self.evaluate_by::<S, f64x4<S>, M>(simd, run, times, out);
-        } else {
-            self.evaluate_by::<S, V<S>, M>(simd, run, times, out);
+        match (lanes::<S>(), M, run.stride) {
+            // Where extrema are densest, half of the widest vector covers a piece.
+            (4.., _, 1..=4) => self.evaluate_by::<S, f64x4<S>, M, 1>(simd, run, times, out),
+            // With AVX2, short pieces cannot be picked, so most of the time goes here.
+            (4, 4, 5..=8) => self.evaluate_by::<S, V<S>, M, 2>(simd, run, times, out),
+            (4, 4, 9..=12) => self.evaluate_by::<S, V<S>, M, 3>(simd, run, times, out),
+            (4, 4, 13..=16) => self.evaluate_by::<S, V<S>, M, 4>(simd, run, times, out),
+            (4, 4, 17..=20) => self.evaluate_by::<S, V<S>, M, 5>(simd, run, times, out),
+            (4, 4, 21..) => self.evaluate_by::<S, V<S>, M, 6>(simd, run, times, out),
+            _ => self.evaluate_by::<S, V<S>, M, 0>(simd, run, times, out),
         }
     }
 
+    /// Each piece first writes `N` vectors without a loop. They stand for the stride, unless `N` is 0.
     #[inline(always)]
-    fn evaluate_by<S: Simd, W: SimdFloat<S, Element = f64>, const M: usize>(
+    fn evaluate_by<S: Simd, W: SimdFloat<S, Element = f64>, const M: usize, const N: usize>(
         &self,
         simd: S,
         run: &mut Run,
@@ -138,46 +176,39 @@ impl Pieces {
     ) {
         let count = run.origins.len().min(BATCH);
         let (origins, values) = (&run.origins[..count], &run.values[..count]);
-        let (first, to, stride) = (run.first as i64, run.to.min(TILE), run.stride);
+        let (first, to, stride) = (run.first as i64, run.to.min(TILE), if N == 0 { run.stride } else { 0 });
         let (mut piece, mut at) = (run.piece, run.from);
         while piece < count && self.ends[piece].wrapping_sub(first) <= at as i64 {
             piece += 1;
         }
         // In a long piece, all vectors but the first step back onto a cache line.
-        let (zero, alignment) = (W::splat(simd, 0.0), if stride == 0 { !(W::LEN - 1) } else { !0 });
-        while piece < count {
+        let alignment = if N == 0 && stride == 0 { !(W::LEN - 1) } else { !0 };
+        while piece < count && at < to {
             let splat = |row: &[f64]| W::splat(simd, row[piece]);
+            let [linear, square, cube, fourth] = &self.powers;
+            let own = Piece::<W, M> {
+                origin: splat(origins),
+                value: splat(values),
+                powers: [splat(linear), splat(square), splat(cube), splat(fourth)],
+                top: [splat(&self.top[0]), splat(&self.top[1])],
+                kink: [splat(&self.kink[0]), splat(&self.kink[1])],
+                third: [splat(&self.thirds), splat(&self.thirds[1..])],
+            };
+            for _ in 0..N {
+                own.write(simd, at, times, out);
+                at += W::LEN;
+            }
             let end = self.ends[piece].wrapping_sub(first) as usize;
-            let stop = end.max(at + stride).min(to);
-            let (origin, value) = (splat(origins), splat(values));
-            let (top, kink) =
-                ([splat(&self.top[0]), splat(&self.top[1])], [splat(&self.kink[0]), splat(&self.kink[1])]);
-            let third = [splat(&self.thirds), splat(&self.thirds[1..])];
-            let mut powers = [zero; MAX_ORDER - 2];
-            for (power, row) in powers.iter_mut().zip(&self.powers).take(M - 2) {
-                *power = splat(row);
-            }
-            while at < stop {
-                let time = W::from_slice(simd, &times[at..at + W::LEN]);
-                let (u, before) = (time - origin, time.simd_lt(origin));
-                let mut sum: W = before.select(top[0], top[1]);
-                for &power in powers[..M - 2].iter().rev() {
-                    sum = mad(sum, u, power);
+            if N == 0 || at < end {
+                let stop = end.max(at + stride).min(to);
+                while at < stop {
+                    own.write(simd, at, times, out);
+                    at = (at + W::LEN) & alignment;
                 }
-                sum = mad(sum, u, value);
-                if M > 4 {
-                    let past = (u.abs() - before.select(third[0], third[1])).max(zero);
-                    sum = mad(power(past, M - 1), before.select(kink[0], kink[1]), sum);
-                }
-                sum.store_slice(&mut out[at..at + W::LEN]);
-                at = (at + W::LEN) & alignment;
-            }
-            if end >= to {
-                at = to;
-                break;
             }
             (piece, at) = (piece + 1, end);
         }
-        (run.piece, run.from) = (piece, at);
+        // The piece that reaches the end may go on in the next tile.
+        (run.piece, run.from) = (piece - usize::from(at >= to), at.min(to));
     }
 }

@@ -3,7 +3,7 @@
 use fearless_simd::dispatch;
 use fearless_simd::prelude::*;
 
-use super::pieces::{Scratch, TileRow};
+use super::pieces::{Aligned, Scratch, TILE, TileRow};
 use super::simd::{MAX_LANES, V, lanes};
 use super::{Clock, Rules, SignalSpan};
 
@@ -41,11 +41,19 @@ impl Tile {
     }
 }
 
+/// The numbers from 0 on. Counting them up would make each vector wait for the one before it.
+static PLACES: Aligned<TILE> = {
+    let (mut places, mut place) = ([0.0; TILE], 0);
+    while place < TILE {
+        places[place] = place as f64;
+        place += 1;
+    }
+    Aligned(places)
+};
+
 #[inline(always)]
 fn count_from<S: Simd>(simd: S, first: f64, times: &mut [f64]) {
-    let mut time = V::<S>::from_fn(simd, |lane| lane as f64) + first;
-    for vector in times.chunks_exact_mut(lanes::<S>()) {
-        time.store_slice(vector);
-        time += lanes::<S>() as f64;
+    for (vector, places) in times.chunks_exact_mut(lanes::<S>()).zip(PLACES.chunks_exact(lanes::<S>())) {
+        (V::<S>::from_slice(simd, places) + first).store_slice(vector);
     }
 }
