@@ -1,5 +1,7 @@
 //! The net under all formats. It looks at what was read, and warns, with the way out, of what looks like a misreading.
 
+use std::collections::HashSet;
+
 use jiff::civil::Date;
 
 use crate::{
@@ -20,6 +22,8 @@ const MAX_SAMPLES: usize = 4096;
 pub(crate) const FEW_ROWS: usize = 32;
 /// Among fewer channels than this, neighbours can be alike by chance.
 const MANY_CHANNELS: usize = 8;
+/// Each mark of missing samples takes a pass over all channels, and files use only a few.
+const MAX_MARKS: usize = 8;
 
 /// What a format can tell the net about its file.
 #[derive(Clone, Debug, Default)]
@@ -51,14 +55,16 @@ fn marks_elsewhere(Recording { channels, clues, .. }: &Recording) -> Vec<Message
     marks.sort_by(f64::total_cmp);
     marks.dedup();
     let told = |mark: f64| {
-        let is_known = |channel: &Channel| clues.marks.iter().any(|(own, name)| *own == mark && *name == channel.name);
-        let holders = channels.iter().filter(|channel| !is_known(channel) && fill::is_extreme(&channel.values, mark));
+        let known: HashSet<&String> =
+            clues.marks.iter().filter(|(own, _)| *own == mark).map(|(_, name)| name).collect();
+        let others = channels.iter().filter(|channel| !known.contains(&channel.name));
+        let holders = others.filter(|channel| fill::is_extreme(&channel.values, mark));
         let names = list(holders.map(|channel| quoted(&channel.name)));
         (!names.is_empty()).then(|| {
             say!("{mark} is also in {names}; if it marks missing samples there too, give ", setting("fill_value", mark))
         })
     };
-    marks.into_iter().take(MANY_CHANNELS).filter_map(told).collect()
+    marks.into_iter().take(MAX_MARKS).filter_map(told).collect()
 }
 
 /// The channels that look like a clock, a date or a counter. A lone channel is the signal, whatever it looks like.

@@ -66,9 +66,8 @@ class Work:
     def warn_of_lost_samples(self, present: Sequence[Indexes | None]) -> None:
         """Warns if channels that were taken together lost samples. `present` is in the `order` of the core."""
         for place, rows in zip(self.order, present, strict=True):
-            if rows is not None and len(rows) < np.count_nonzero(
-                ~np.isnan(values := self.signals.channels[place].values)
-            ):
+            values = self.signals.channels[place].values
+            if rows is not None and len(rows) < np.count_nonzero(~np.isnan(values)):
                 joining, lost = _native.method_needs(self.settings)[0], count(len(values) - len(rows), "sample")
                 return warn(f"{joining} leaves out {lost} at which a channel is missing, in all channels")
 

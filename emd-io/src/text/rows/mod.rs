@@ -241,7 +241,7 @@ impl Rows {
             None => self.read(line, &cells),
         };
         match read {
-            Err(error) if self.is_footer(line, &cells) || self.may_be_summary(&cells) => Ok(Outcome::Footer(error)),
+            Err(error) if self.may_end_table(line, &cells) => Ok(Outcome::Footer(error)),
             Ok(Outcome::Row) if cells[0].eq_ignore_ascii_case("total") && self.count > 0 => {
                 let place = self.plan.place(line.number, 0);
                 Ok(Outcome::Footer(
@@ -328,13 +328,17 @@ _ => error!(BadValue at number, "line {number} has {fields}, but the rows above 
         if let Some((column, cell, problem)) = fault {
             // Naming the label of a footer as a fill value would make its numbers samples.
             let place = plan.place(line.number, column);
-            return Err(if self.is_footer(line, cells) || self.may_be_summary(cells) {
+            return Err(if self.may_end_table(line, cells) {
                 problem.error(place, cell)
             } else {
                 problem.in_signal(place, cell)
             });
         }
         Ok(Outcome::Row)
+    }
+
+    fn may_end_table(&self, line: &Line, cells: &[Cow<str>]) -> bool {
+        self.is_footer(line, cells) || self.may_be_summary(cells)
     }
 
     /// Whether a line that is no row has a label or nothing where rows have their time, as statistics under a table do.
