@@ -1,6 +1,6 @@
 //! The net under all formats. It looks at what was read, and warns, with the way out, of what looks like a misreading.
 
-use std::collections::HashSet;
+use std::{collections::HashSet, ops::Range};
 
 use jiff::civil::Date;
 
@@ -18,6 +18,8 @@ use crate::{
 const MIN_SAMPLES: usize = 8;
 /// A pattern is looked for in so many of the first samples.
 const MAX_SAMPLES: usize = 4096;
+/// So many samples show how a channel's numbers are written.
+const DIGIT_SAMPLES: usize = 200;
 /// Fewer rows than this give hardly an IMF.
 pub(crate) const FEW_ROWS: usize = 32;
 /// Among fewer channels than this, neighbours can be alike by chance.
@@ -128,6 +130,17 @@ fn distance(from: &[f64], to: &[f64]) -> f64 {
     sum / count
 }
 
+/// The columns that could be the pieces of one signal. Where many in a row are numbered, as the hours of a day are,
+/// the few around them are a station's key or a total.
+pub(crate) fn slots<'a>(names: impl Iterator<Item = &'a str>) -> Range<usize> {
+    let numbered: Vec<bool> = names.map(|name| name.contains(|c: char| c.is_ascii_digit())).collect();
+    let start = numbered.iter().take_while(|is_numbered| !**is_numbered).count();
+    let count = numbered[start..].iter().take_while(|is_numbered| **is_numbered).count();
+    let is_clear =
+        count >= MANY_CHANNELS && 3 * count >= 2 * numbered.len() && !numbered[start + count..].contains(&true);
+    if is_clear { start..start + count } else { 0..numbered.len() }
+}
+
 /// Whether each row goes on where the one above it ended, so that the columns are one signal.
 pub(crate) fn go_on_along_rows(columns: &[&[f64]]) -> bool {
     let (&[first, .., last], true) = (columns, columns.iter().all(|column| column.len() > MIN_SAMPLES)) else {
@@ -154,7 +167,8 @@ fn go_on_down_columns(columns: &[&[f64]]) -> bool {
 }
 
 fn pieces_of_one_signal(recording: &Recording, options: &ReadOptions) -> Option<Message> {
-    let columns: Vec<&[f64]> = recording.channels.iter().map(|channel| &channel.values[..]).collect();
+    let slots = &recording.channels[slots(recording.channels.iter().map(|channel| &channel.name[..]))];
+    let columns: Vec<&[f64]> = slots.iter().map(|channel| &channel.values[..]).collect();
     let channels = count(columns.len(), "channel");
     if options.shape != crate::Shape::Auto || recording.has_mixed_rates() || recording.rows() <= MIN_SAMPLES {
         None
@@ -191,9 +205,35 @@ pub(crate) fn is_stray(mut samples: impl ExactSizeIterator<Item = f64> + Clone, 
     if samples.len() < 20 || outside <= 1.0 || value.is_nan() {
         return false;
     }
-    let decimals = |value: f64| value.to_string().split_once('.').map_or(0, |(_, fraction)| fraction.len());
-    let usual: Vec<usize> = others.take(200).map(decimals).collect();
+    let usual: Vec<usize> = others.take(DIGIT_SAMPLES).map(decimals).collect();
     let is_finer = usual.iter().all(|&other| other + 1 < decimals(value));
     let is_whole = decimals(value) == 0 && 3 * usual.iter().filter(|&&other| other > 0).count() > 2 * usual.len();
     is_finer || is_whole || is_alone || value == samples.len() as f64 || outside > 1000.0
+}
+
+/// The first of the last few rows that holds the sum or the mean of those above it, and which of the two that is.
+pub(crate) fn summary_row(values: &[f64]) -> Option<(usize, &'static str)> {
+    /// A summary has no more lines than this: a sum, a mean, a deviation, extremes and the like.
+    const MAX_SUMMARY_ROWS: usize = 8;
+    let first = values.len().saturating_sub(MAX_SUMMARY_ROWS).max(MIN_SAMPLES);
+    let finest = values.iter().take(first.min(DIGIT_SAMPLES)).copied().map(decimals).max()?;
+    let (mut count, mut sum, mut largest) = (0, 0.0, 0.0_f64);
+    for (row, &value) in values.iter().enumerate().filter(|(_, value)| !value.is_nan()) {
+        if row >= first && count >= MIN_SAMPLES {
+            // A sample could be either by chance, unless it is far larger or has more digits than any other.
+            if value.abs() > 3.0 * largest && (value - sum).abs() <= 1e-3 * value.abs() {
+                return Some((row, "sum"));
+            }
+            let (digits, mean) = (decimals(value), sum / count as f64);
+            if digits > finest + 1 && (value - mean).abs() <= 0.1_f64.powi(digits as i32).max(1e-9 * largest) {
+                return Some((row, "mean"));
+            }
+        }
+        (count, sum, largest) = (count + 1, sum + value, largest.max(value.abs()));
+    }
+    None
+}
+
+fn decimals(value: f64) -> usize {
+    value.to_string().split_once('.').map_or(0, |(_, fraction)| fraction.len())
 }

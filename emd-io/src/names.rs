@@ -10,7 +10,12 @@ use crate::{
 };
 
 /// Adds `_2`, `_3` and so on to names that repeat. Empty names stay empty.
+///
+/// A line break becomes a space first, as a name could otherwise pass for a line of a message.
 pub(crate) fn make_unique(names: &mut [String]) {
+    for name in names.iter_mut().filter(|name| name.contains('\n')) {
+        *name = name.replace('\n', " ");
+    }
     let mut uses: HashMap<String, usize> = names.iter().map(|name| (name.clone(), 0)).collect();
     for name in names.iter_mut().filter(|name| !name.is_empty()) {
         let mut number = uses[name] + 1;

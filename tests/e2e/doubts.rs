@@ -1,6 +1,6 @@
 //! Tables that invite a misreading, and the warnings that catch what is still misread.
 
-use std::fs;
+use std::{f64::consts::TAU, fs};
 
 use crate::common::{Folder, Run, assert_readings, fixture, inspect, noise, reading, run, table};
 
@@ -93,6 +93,83 @@ fn rows_with_times_are_wrapped_between_them() {
 }
 
 #[test]
+fn the_hours_of_a_day_are_one_signal_without_a_key_or_a_total_beside_them() {
+    let load = |i: usize, hours: usize| 500.0 + (30.0 * (TAU * i as f64 / hours as f64).sin()).round() + (i % 7) as f64;
+    let file = |start: &str, cells: &dyn Fn(usize) -> String, hours: usize| {
+        let names: String = (1..=hours).map(|hour| format!("{hour},")).collect();
+        table(&format!("{start},{names}total\n"), 28, |day| {
+            let own = || (0..hours).map(|hour| load(hours * day + hour, hours));
+            format!(
+                "{},{}{}",
+                cells(day),
+                own().map(|value| format!("{value},")).collect::<String>(),
+                own().sum::<f64>()
+            )
+        })
+    };
+    let (keyed, parted) = (|day| format!("7,2021-02-{:02}", day + 1), |day| format!("2021,2,{}", day + 1));
+    for file in [file("zone,date", &keyed, 24), file("year,month,day", &parted, 24)] {
+        assert_eq!(reading(&file, &[]), format!("672 | date 3600 | ch1 500 {}", load(671, 24)));
+        assert!(!inspect(&file, &[]).ends_with(0, &["\"total\""]).stderr.contains("warning"));
+    }
+    // So many numbers a day are unusual, so the user is asked.
+    assert_eq!(
+        followed(file("zone,date", &keyed, 25), "--shape"),
+        format!("700 | date 3456 | ch1 500 {}", load(699, 25))
+    );
+}
+
+#[test]
+fn blocks_with_dates_of_their_own_get_a_warning() {
+    let file = table("date,x,date,y\n", 28, |i| {
+        format!("2021-01-{0:02},{1},2021-02-{0:02},{2}", i + 1, wave(i), wave(i + 28))
+    });
+    inspect(&file, &[]).ends_with(0, &["column 3 holds other times than column 1"]);
+    assert!(!inspect(file.replace("-02-", "-01-"), &[]).stderr.contains("warning"));
+}
+
+#[test]
+fn a_sum_or_a_mean_without_a_label_gets_advice_that_leaves_out_the_summary() {
+    let body = table("a,b\n", 41, |i| format!("{:.1},{:.1}", wave(i), wave(i + 3)));
+    let [a, b] = [0, 3].map(|first| (first..first + 41).map(wave).sum::<f64>());
+    let mean = format!("{:.4},{:.4}\n", a / 41.0, b / 41.0);
+    for summary in [format!("{a:.1},{b:.1}\n"), mean.clone(), format!(",\n{mean}0.7,0.7\n6,6\n")] {
+        assert_eq!(followed(format!("{body}{summary}"), "--max-rows"), reading(&body, &[]));
+    }
+    assert!(!inspect(format!("{body}5.0,5.0\n"), &[]).stderr.contains("warning"));
+}
+
+#[test]
+fn short_names_in_a_legacy_encoding_are_read_or_asked_about() {
+    let file = |name: &[u8]| [b"t,", name, table("\n", 9, |i| format!("{i},{}", wave(i))).as_bytes()].concat();
+    assert!(reading(file(b"\x83f\x81[\x83^"), &[]).contains("| データ "));
+    assert!(followed(file(b"Pr\xeadko\x9c\xe6"), "--encoding").contains("| Prędkość "));
+    for (bytes, name) in [
+        (&b"\xe9t\xe9"[..], "été"),
+        (b"\xb0C\xb5V", "°CµV"),
+        (b"Gr\xf6\xdfe", "Größe"),
+        (b"A\xf1o Se\xf1al", "Año Señal"),
+    ] {
+        assert!(reading(file(bytes), &[]).contains(name), "{name}");
+    }
+}
+
+#[test]
+fn a_wfdb_header_is_known_whatever_its_signal_file_is_called() {
+    let folder = Folder::new();
+    folder.write("data0", (0..40_i16).flat_map(|i| (i * 20).to_le_bytes()).collect::<Vec<_>>());
+    let found = run(&["inspect", "--json", &folder.write("r.hea", "r 1\ndata0 16\n")], "").json();
+    assert_eq!((&found["rows"], &found["channels"][0]["last"]), (&40.into(), &3.9.into()));
+    run(&["inspect", &folder.write("none.hea", "none 0 250 1000\n")], "").ends_with(1, &["without signals"]);
+}
+
+#[test]
+fn a_stray_cell_far_below_a_table_is_shown_and_left_out() {
+    let found = inspect(case("stray_far_down.xlsx"), &[]);
+    assert_eq!(found.ends_with(0, &["line 1000000", "3.5"]).json()["rows"], 12);
+}
+
+#[test]
 fn stations_round_a_ring_stay_channels() {
     let (slow, fast) = (noise(60, 1), noise(60 * 24, 2));
     let station =
@@ -156,6 +233,10 @@ fn names_cannot_drive_the_terminal() {
         let output = folder.path("out.csv");
         let found = run(&[command, "-", "-o", &output][..if command == "inspect" { 2 } else { 4 }], &file);
         assert!(!(found.stderr.clone() + found.text()).contains(['\u{1b}', '\u{9b}', '\u{202e}']), "{command}");
+    }
+    for command in ["inspect", "decompose"] {
+        let found = run(&[command, "-"], case("line_break.mat"));
+        assert!((found.stderr.clone() + found.text()).contains("a error: b"), "{command}");
     }
 }
 

@@ -48,7 +48,7 @@ impl Signal {
 }
 
 fn field(bytes: &[u8]) -> String {
-    text::decode(bytes).trim_matches([' ', '\0']).to_owned()
+    text::decode(bytes).trim_matches([' ', '\0']).replace('\n', " ")
 }
 
 fn number(bytes: &[u8], what: &str) -> Result<f64> {

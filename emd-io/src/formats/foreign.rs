@@ -31,6 +31,7 @@ const FOREIGN: &[(&[&[u8]], &str, &str)] = &[
     (&[b"ARROW1\0"], "an Arrow or Feather file", EXPORT),
     (&[b"\x80\x04\x95", b"\x80\x05\x95"], "a Python pickle", EXPORT),
     (&[b"RDX2\n", b"RDX3\n", b"X\n\0\0\0"], "an R data file", EXPORT),
+    (&[b"Octave-1-L", b"Octave-1-B"], "in Octave's binary format", "save it again with `save -v7`"),
     (&[b"TDSm", b"TDSh"], "a LabVIEW TDMS file", EXPORT),
     (&[b"MDF     "], "an ASAM MDF file", EXPORT),
     (&[b":WFMP"], "a Tektronix ISF waveform", EXPORT),

@@ -70,6 +70,9 @@ impl TextTable {
         plan.warnings.extend(said.warnings.into_iter().chain(leftovers));
         if legacy {
             plan.format.insert(0, "Windows-1252".into());
+            plan.warnings.extend(text.rival.map(|rival| {
+                say!("the text is read as Windows-1252; if names look wrong, give ", setting("encoding", rival.name()))
+            }));
         }
         if let Some(encoding) = text.encoding {
             plan.format.insert(0, encoding.name().into());
@@ -123,7 +126,17 @@ impl TextTable {
         let last = last.map(|(signal, values)| {
             told(&signal.name, "ends", values[rows - 1], say!("give ", setting("max_rows", rows - 1)))
         });
-        first.into_iter().chain(last).collect()
+        let summaries = judged().filter_map(|(signal, values)| Some((signal, values, doubts::summary_row(values)?)));
+        let summary = summaries.min_by_key(|(.., (row, _))| *row).map(|(signal, values, (row, statistic))| {
+            let is_filled = |&row: &usize| columns.iter().any(|own| own.get(row).is_some_and(|value| !value.is_nan()));
+            let kept = (0..row).rfind(is_filled).map_or(row, |last| last + 1);
+            let (line, name, value) = (self.line(row), quoted(&signal.name), values[row]);
+            say!(
+                "line {line} has {value} for {name}, which is the {statistic} of the rows above; if that is no sample, give ",
+                setting("max_rows", kept)
+            )
+        });
+        first.into_iter().chain(summary.or(last)).collect()
     }
 
     pub(crate) fn into_recording(mut self, options: &ReadOptions) -> Result<Recording> {

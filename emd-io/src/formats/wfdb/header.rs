@@ -1,6 +1,6 @@
 //! The header of a WFDB record: a line for the record, then a line for each signal.
 
-use std::str::FromStr;
+use std::{path::Path, str::FromStr};
 
 use crate::{error::Result, limits, wording::quoted};
 
@@ -38,10 +38,20 @@ fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
 }
 
 /// Whether a text starts with a record's name and its number of signals, above a signal or a segment.
-pub(super) fn is_header(text: &str) -> bool {
+///
+/// Signal files can have any name, and a record need have none. So in a .hea file the first line is enough.
+pub(super) fn is_header(text: &str, path: Option<&Path>) -> bool {
     let mut lines = lines(text).map(|(_, line)| line.split_whitespace().collect::<Vec<_>>());
     let (first, second) = (lines.next().unwrap_or_default(), lines.next().unwrap_or_default());
     let is_name = |name: &str| !name.is_empty() && name.chars().all(|c| c.is_ascii_alphanumeric() || "_-~".contains(c));
+    if path.and_then(Path::extension).is_some_and(|extension| extension == "hea")
+        && let [record, count, ..] = first[..]
+        && record.split('/').all(is_name)
+        && count.parse::<usize>().is_ok_and(|count| count == 0 || second.len() > 1)
+        && second.first().is_none_or(|file| file.parse::<f64>().is_err())
+    {
+        return true;
+    }
     let ([record, count, ..], [file, format, rest @ ..]) = (&first[..], &second[..]) else {
         // A record of annotations alone has no signals, and so no second line.
         let is_bare = |record: &str| is_name(record) && record.contains(char::is_alphabetic) && second.is_empty();

@@ -26,7 +26,10 @@ use crate::{
 };
 
 pub(super) const FORMAT: Format = Format {
-    recognises: |input| is_header(&decode(&input.head)) || input.path.as_deref().and_then(header_beside).is_some(),
+    recognises: |input| {
+        is_header(&decode(&input.head), input.path.as_deref())
+            || input.path.as_deref().and_then(header_beside).is_some()
+    },
     read,
 };
 
@@ -41,7 +44,7 @@ fn header_in(path: &Path) -> Option<Header> {
     let mut bytes = Vec::new();
     path.is_file().then(|| File::open(path))?.ok()?.take(HEADER).read_to_end(&mut bytes).ok()?;
     let text = decode(&bytes);
-    is_header(&text).then(|| Header::parse(&text))?.ok()
+    is_header(&text, Some(path)).then(|| Header::parse(&text))?.ok()
 }
 
 /// The header of the record that a file of samples belongs to.

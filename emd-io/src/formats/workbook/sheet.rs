@@ -16,8 +16,8 @@ use crate::{
 
 /// The day from which spreadsheets count back to dates before 1900.
 const DAY_ZERO: DateTime = jiff::civil::datetime(1899, 12, 30, 0, 0, 0, 0);
-/// No more empty columns in a row than this are spelt out, so that a stray cell far out costs nothing.
-const MAX_EMPTY_COLUMNS: usize = 64;
+/// No more empty columns or rows in succession than this are spelt out, so that a stray cell far out costs little.
+const MAX_EMPTY: usize = 64;
 
 #[derive(Clone)]
 enum Cell {
@@ -229,21 +229,31 @@ impl Sheet {
         order.sort_by_key(|(row, ..)| *row);
         let mut cells = order.into_iter().peekable();
         // In quotes, a name such as `#` starts no comment.
-        let mut writer = WriterBuilder::new().delimiter(b'\t').quote_style(QuoteStyle::Always).from_writer(Vec::new());
+        let mut writer = WriterBuilder::new()
+            .delimiter(b'\t')
+            .quote_style(QuoteStyle::Always)
+            .flexible(true)
+            .from_writer(Vec::new());
         let mut places = vec![0; self.columns];
         self.cells.iter().for_each(|cell| places[cell.1 as usize] = 1);
         let (mut width, mut empty) = (0, 0);
         for place in &mut places {
             empty = if *place == 0 { empty + 1 } else { 0 };
-            (*place, width) = (width, width + usize::from(empty <= MAX_EMPTY_COLUMNS));
+            (*place, width) = (width, width + usize::from(empty <= MAX_EMPTY));
         }
         let mut fields = vec![String::new(); width];
+        let mut last_filled = 0;
         for row in 0..self.rows {
-            fields.iter_mut().for_each(String::clear);
+            if row == last_filled + 1 {
+                fields.iter_mut().for_each(String::clear);
+            }
             while let Some((_, column, cell)) = cells.next_if(|cell| cell.0 as usize == row) {
                 fields[places[*column as usize]] = cell.spell(spellings[*column as usize], decimal);
+                last_filled = row;
             }
-            writer.write_record(&fields).map_err(std::io::Error::from)?;
+            // Two empty fields make an empty row too, where none would make a blank line.
+            let spelt = if row > last_filled + MAX_EMPTY { width.min(2) } else { width };
+            writer.write_record(&fields[..spelt]).map_err(std::io::Error::from)?;
         }
         Ok(writer.into_inner().map_err(|failure| failure.into_error())?)
     }

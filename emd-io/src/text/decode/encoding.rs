@@ -12,11 +12,16 @@ use crate::{
     options::ReadOptions,
 };
 
+/// In Windows-1252, these are € … ‰ ™, the dashes, a fixed space, £ § © ® ° ± ² ³ µ · º and ×.
+const SIGNS: &[u8] = b"\x80\x85\x89\x99\x96\x97\xa0\xa3\xa7\xa9\xae\xb0\xb1\xb2\xb3\xb5\xb7\xba\xd7";
+
 /// Text without its byte-order mark.
 pub(crate) struct Text {
     pub(crate) bytes: Box<dyn Read + Send>,
     /// What it was decoded from. Without one, each line is UTF-8 or Windows-1252.
     pub(crate) encoding: Option<&'static Encoding>,
+    /// What it may be in instead, if its few letters beyond ASCII do not settle that.
+    pub(crate) rival: Option<&'static Encoding>,
 }
 
 impl Text {
@@ -26,7 +31,10 @@ impl Text {
         if encoding.is_none() && is_binary(&head) {
             return Err(binary());
         }
-        let encoding = encoding.or_else(|| legacy(&head));
+        let (encoding, rival) = match encoding.is_none().then(|| legacy(&head)).flatten() {
+            Some((guess, true)) => (Some(guess), None),
+            doubtful => (encoding, doubtful.map(|(guess, _)| guess)),
+        };
         if marked == Some(UTF_8) {
             bytes.read_exact(&mut [0; 3])?;
         }
@@ -34,7 +42,7 @@ impl Text {
         if encoding.is_some() {
             bytes = Box::new(DecodeReaderBytesBuilder::new().encoding(encoding).strip_bom(true).build(bytes));
         }
-        Ok(Self { bytes, encoding })
+        Ok(Self { bytes, encoding, rival })
     }
 }
 
@@ -63,9 +71,11 @@ fn is_binary(head: &[u8]) -> bool {
     share(is_control) > 0.04 || legacy && !is_heading && share(|byte| byte > 127) > 0.2 && 200 * numbers < head.len()
 }
 
-/// The encoding of text in a script other than Latin, such as GBK or Shift-JIS. Its words are runs of bytes beyond
-/// ASCII. Signs such as ° and µ, and accented letters, come one or two at a time, and are too few to judge by.
-fn legacy(head: &[u8]) -> Option<&'static Encoding> {
+/// The encoding of text that is neither UTF-8 nor Windows-1252, and whether that is sure.
+///
+/// It is sure for words of another script than Latin, which are runs of bytes beyond ASCII. Accented letters come one
+/// or two at a time, and are too few to judge by. Signs such as ° and µ say nothing.
+fn legacy(head: &[u8]) -> Option<(&'static Encoding, bool)> {
     /// Two Chinese or Japanese characters, or a short Cyrillic word.
     const MIN_RUN: usize = 4;
     // A file may be UTF-8 but for a line that another program has added.
@@ -74,12 +84,20 @@ fn legacy(head: &[u8]) -> Option<&'static Encoding> {
         lines.filter(|line| str::from_utf8(line).is_err_and(|error| error.error_len().is_some())).collect();
     let is_word =
         |run: &[u8]| run.len() >= MIN_RUN && str::from_utf8(run).is_err() && run.iter().any(|&byte| byte != run[0]);
-    if !foreign.iter().any(|line| line.split(u8::is_ascii).any(is_word)) {
+    let has_word = foreign.iter().any(|line| line.split(u8::is_ascii).any(is_word));
+    let is_letter = |byte: &u8| *byte > 127 && !SIGNS.contains(byte);
+    if !has_word && foreign.iter().flat_map(|line| *line).filter(|byte| is_letter(byte)).count() < 2 {
         return None;
     }
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(head, false);
-    Some(detector.guess(None, Utf8Detection::Deny)).filter(|&guess| guess != WINDOWS_1252)
+    let guess = Some(detector.guess(None, Utf8Detection::Deny)).filter(|&guess| guess != WINDOWS_1252)?;
+    // In Shift-JIS and Big5, the second byte of a character can be ASCII.
+    let is_two_characters = |bytes: &[u8]| bytes.chunks(2).all(|pair| pair[0] > 127 && pair[1] >= b'@');
+    let has_characters =
+        !guess.is_single_byte() && foreign.iter().any(|line| line.windows(MIN_RUN).any(is_two_characters));
+    let differs = |line: &&[u8]| guess.decode(line).0 != WINDOWS_1252.decode(line).0;
+    (has_word || foreign.iter().any(differs)).then_some((guess, has_word || has_characters))
 }
 
 /// In UTF-16, most of a table is printable ASCII with a zero byte beside each character.

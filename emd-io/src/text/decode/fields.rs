@@ -89,7 +89,8 @@ impl Delimiter {
         if self != Self::TAB {
             return crate::wording::quoted(line);
         }
-        let cells: Vec<_> = self.split(line).take(64).collect();
+        let mut cells: Vec<_> = self.split(line).collect();
+        cells.dedup_by(|later, earlier| later.is_empty() && earlier.is_empty());
         crate::wording::quoted(cells.join(" | ").trim_end_matches([' ', '|']))
     }
 

@@ -6,6 +6,7 @@ mod time;
 use std::{borrow::Cow, collections::BTreeSet};
 
 use crate::{
+    doubts,
     error::{Error, Place, Result},
     fill::Fills,
     message::{Message, option, setting},
@@ -130,6 +131,7 @@ impl Plan {
 
         let parts = Parts::find(columns, rows.first().map_or(&[], |row| &row.cells));
         let search = Search { columns, rows: &rows, parts: &parts, options };
+        let mut may_be_months = None;
         if purpose == Purpose::Signals {
             let months = Months::find(columns, options);
             plan.yearly = months.is_ok();
@@ -141,7 +143,7 @@ impl Plan {
                 {
                     return plan.folded(Fold::Wrapped, survey, options);
                 }
-                Err(doubt) if options.shape == Shape::Auto && options.columns.is_empty() => plan.warnings.extend(doubt),
+                Err(doubt) if options.shape == Shape::Auto && options.columns.is_empty() => may_be_months = doubt,
                 _ => {}
             }
         }
@@ -152,6 +154,7 @@ impl Plan {
         if let Some(spread) = plan.spread(&search)? {
             return plan.folded(Fold::Spread(spread), survey, options);
         }
+        plan.warnings.extend(may_be_months);
         ensure!(!plan.signals.is_empty() || purpose == Purpose::Points(1), NoData, no_signal());
 
         let read = plan.signals.iter().map(|signal| signal.column).chain(plan.time_columns());
@@ -184,7 +187,11 @@ impl Plan {
                 settled => settled?,
             };
         }
-        let own = self.signals.iter().filter(|signal| !signal.untried).map(|signal| signal.column).collect();
+        let own: Vec<usize> =
+            self.signals.iter().filter(|signal| !signal.untried).map(|signal| signal.column).collect();
+        let is_chosen = !options.columns.is_empty();
+        let slots = if is_chosen { 0..own.len() } else { doubts::slots(own.iter().map(|&j| &columns[j].name[..])) };
+        let own = own[slots].to_vec();
         let spread = Spread::new(own, &times).filter(|spread| is_asked || spread.is_evident(columns));
         ensure!(
             spread.is_some() || !is_asked,
@@ -228,10 +235,12 @@ impl Plan {
             }
             Fold::Spread(spread) => {
                 self.format.push("one signal wrapped over lines".into());
+                let others = self.signals.iter().filter(|signal| !spread.columns.contains(&signal.column));
+                let without = without(others.filter(|signal| !signal.untried).map(|signal| quoted(&signal.name)));
                 self.notes.push(say!(
                     "the ",
                     spread.columns.len(),
-                    " numbers of a row are read as one signal from that row's time on; ",
+                    " numbers of a row are read as one signal from that row's time on{without}; ",
                     setting("shape", "columns"),
                     " reads each column as a channel"
                 ));
@@ -246,8 +255,7 @@ impl Plan {
                 let name = |j: usize| {
                     if columns[j].name.is_empty() { format!("column {}", j + 1) } else { quoted(&columns[j].name) }
                 };
-                let others = list((0..columns.len()).filter(is_other).map(name));
-                let without = if others.is_empty() { others } else { format!(", without {others}") };
+                let without = without((0..columns.len()).filter(is_other).map(name));
                 self.notes.push(say!(
                     "the twelve months are read as one signal{without}; ",
                     setting("shape", "columns"),
@@ -341,4 +349,10 @@ impl Plan {
         let place = self.signal_place(line, signal);
         error!(Missing at place, say!("{place}: the sample is missing, and ", option("missing"), " is `refuse`"))
     }
+}
+
+/// The end of a sentence that names the columns which are left out, if there are any.
+fn without(names: impl Iterator<Item = String>) -> String {
+    let names = list(names);
+    if names.is_empty() { names } else { format!(", without {names}") }
 }

@@ -7,7 +7,7 @@ use crate::{
     names::{self, is_time_name},
     recording::TimeKind,
     text::{
-        columns::{Column, Kind},
+        columns::Kind,
         time::{
             counter::{is_countdown, is_counter},
             parts,
@@ -86,7 +86,7 @@ impl Plan {
         others.extend(times.flat_map(|(_, timing)| timing.columns()).map(|j| (j, "a time")));
         others.extend((0..columns.len()).filter(|&j| is_counter(&columns[j])).map(|j| (j, "a counter")));
         if let Some(j) = self.timing.as_ref().and_then(|timing| timing.column) {
-            others.extend(self.find_twins(columns, j).into_iter().map(|twin| (twin, "a time")));
+            others.extend(self.find_twins(search, j).into_iter().map(|twin| (twin, "a time")));
             self.notice_groups(search, j);
         }
         if self.timing.as_ref().is_none_or(|timing| timing.kind == TimeKind::None) && options.rate.is_none() {
@@ -136,7 +136,7 @@ impl Plan {
     }
 
     /// The columns that share the time column's name, as where each channel has its own.
-    fn find_twins(&mut self, columns: &[Column], time: usize) -> Vec<usize> {
+    fn find_twins(&mut self, Search { columns, rows, .. }: &Search, time: usize) -> Vec<usize> {
         let stem = |j: usize| {
             let name = columns[j].name.as_str();
             let bare = name.trim_end_matches(|c: char| c.is_ascii_digit());
@@ -148,8 +148,10 @@ impl Plan {
             j != time && !stem(j).is_empty() && stem(j) == stem(time) && in_order
         };
         let twins: Vec<usize> = (0..columns.len()).filter(is_twin).collect();
-        let differs =
-            |&&j: &&usize| columns[j].values.iter().zip(&columns[time].values).any(|(a, b)| (a - b).abs() > 0.0);
+        let differs = |&&j: &&usize| match columns[j].kind {
+            Kind::Stamps => rows.iter().any(|row| !row.cell(j).is_empty() && row.cell(j) != row.cell(time)),
+            _ => columns[j].values.iter().zip(&columns[time].values).any(|(a, b)| (a - b).abs() > 0.0),
+        };
         if let Some(twin) = twins.iter().find(differs) {
             let (twin, time) = (twin + 1, time + 1);
             self.warnings.push(say!(

@@ -93,7 +93,9 @@ impl Months {
             let unused = say!(
                 "each month is a column, but no column gives each row a year of its own, so each month is read as a signal"
             );
-            return Err(by_names(columns, 0).filter(|(_, start)| *start == 0).map(|_| unused));
+            // Numbers that go on past 12 count hours or sensors.
+            let goes_on = columns.iter().any(|column| column.name == "13");
+            return Err(by_names(columns, 0).filter(|(_, start)| *start == 0 && !goes_on).map(|_| unused));
         };
         let after: Vec<usize> = (year + 1..columns.len()).filter(|&j| columns[j].kind == Kind::Numbers).collect();
         let unnamed = columns.iter().all(|column| column.name.is_empty());
