@@ -59,6 +59,25 @@ def test_eemd_draws_the_same_noise_from_a_seed():
         np.testing.assert_allclose(own[0][INNER], other[0][INNER], atol=1e-6)
 
 
+@pytest.mark.parametrize("separate_trends", [False, True])
+def test_eemd_keeps_the_rows_of_all_trials(separate_trends):
+    def call(package):
+        ensemble = package.EEMD(trials=3, parallel=False, FIXE=10, separate_trends=separate_trends)
+        ensemble.noise_seed(3)
+        ensemble(TONES, max_imf=2)
+        return ensemble.all_imfs
+
+    ours, theirs = both(call)
+    assert {row: own.shape for row, own in ours.items()} == {row: own.shape for row, own in theirs.items()}
+    np.testing.assert_allclose(ours[0][INNER], theirs[0][INNER], atol=1e-6)
+
+
+@pytest.mark.parametrize("method", [compat.EMD, compat.EEMD, compat.CEEMDAN])
+def test_times_of_another_length_are_refused(method):
+    with pytest.raises(ValueError, match="T must have a time for each"):
+        method()(TONES, np.arange(7))
+
+
 def test_ceemdan_has_the_same_shapes_and_sums_to_the_signal():
     def call(package):
         ensemble = package.CEEMDAN(trials=6, parallel=False)

@@ -33,8 +33,6 @@ _FIXED = {
     "svar_thr": (0.001, "set FIXE or FIXE_H to choose when sifting stops"),
     "energy_ratio_thr": (0.2, "set FIXE or FIXE_H to choose when sifting stops"),
 }
-# The trials of EEMD are decomposed in batches of about so many samples, which bounds the memory.
-_BATCH_SAMPLES = 1 << 20
 
 
 def _choice(name: str, value: Any, known: Sequence[Any]) -> None:
@@ -42,10 +40,14 @@ def _choice(name: str, value: Any, known: Sequence[Any]) -> None:
         raise NotImplementedError(f"{name}={value!r} is not supported: it takes {', '.join(map(repr, known))}")
 
 
-def _signal(values: ArrayLike) -> Array:
+def _signal(values: ArrayLike, times: ArrayLike | None) -> Array:
     signal = np.asarray(values)
     if signal.ndim != 1 or signal.dtype.kind not in "biuf":
         raise ValueError(f"S must be real numbers along one axis, but is {signal.dtype} of the shape {signal.shape}")
+    if times is not None and np.shape(times) != signal.shape:
+        raise ValueError(
+            f"T must have a time for each of the {len(signal)} samples, but has the shape {np.shape(times)}"
+        )
     return signal.astype(float, copy=False)
 
 
@@ -126,7 +128,7 @@ class EMD:
 
     def emd(self, S: ArrayLike, T: ArrayLike | None = None, max_imf: int = -1) -> Array:
         """The IMFs as rows, at most `max_imf` of them, and then the residue unless it is zero."""
-        [rows] = self._rows(_signal(S)[None], T, max_imf)
+        [rows] = self._rows(_signal(S, T)[None], T, max_imf)
         self.imfs, self.residue = rows[:-1].copy(), rows[-1].copy()
         return rows[:-1] if np.allclose(rows[-1], 0) else rows
 
@@ -201,31 +203,25 @@ class EEMD(_Ensemble):
         self.noise_width, self.separate_trends = noise_width, bool(kwargs.pop("separate_trends", False))
         super().__init__(trials, ext_EMD, parallel, kwargs)
         self.E_IMF: Array | None = None
-        self._counts: list[int] = []
-        self._deviations: Array | None = None
+        # For the number of each row, that row of every trial that has it.
+        self.all_imfs: dict[int, Array] = {}
 
     def eemd(self, S: ArrayLike, T: ArrayLike | None = None, max_imf: int = -1, progress: bool = False) -> Array:
         """The mean of each row over the trials that have it. No bar of `progress` is shown."""
-        signal = _signal(S)
+        signal = _signal(S, T)
         if self.trials < 1:
             raise ValueError(f"invalid trials: {self.trials} is less than 1")
-        # For each row its count, its mean and its sum of squares about that. The trends are row -1.
-        moments: dict[int, tuple[int, Any, Any]] = {}
-        batch, width = max(_BATCH_SAMPLES // max(len(signal), 1), 2), self.noise_width * np.ptp(signal)
-        for done in range(0, self.trials, batch):
-            noise = self.generate_noise(width, (min(batch, self.trials - done), len(signal)))
-            for rows in self.EMD._rows(signal + noise, T, max_imf, self._threads):
-                kept = rows[:-1] if len(rows) > 1 and np.allclose(rows[-1], 0) else rows
-                for number, row in enumerate(kept):
-                    place = -1 if self.separate_trends and number == len(kept) - 1 else number
-                    count, mean, squares = moments.get(place, (0, 0.0, 0.0))
-                    change = row - mean
-                    moments[place] = count + 1, mean + change / (count + 1), squares + change**2 * (count / (count + 1))
-        counts, means, sums = zip(
-            *(moments[row] for row in sorted(moments, key=lambda row: (row < 0, row))), strict=True
-        )
-        self._counts, self._deviations = list(counts), np.sqrt(np.array(sums) / np.array(counts)[:, None])
-        self.E_IMF = np.array(means)
+        noise = self.generate_noise(self.noise_width * np.ptp(signal), (self.trials, len(signal)))
+        found: dict[int, list[Array]] = {}
+        trends = []
+        for rows in self.EMD._rows(signal + noise, T, max_imf, self._threads):
+            kept = list(rows[:-1] if len(rows) > 1 and np.allclose(rows[-1], 0) else rows)
+            if self.separate_trends:
+                trends.append(kept.pop())
+            for number, row in enumerate(kept):
+                found.setdefault(number, []).append(row)
+        self.all_imfs = {number: np.array(rows) for number, rows in enumerate([*found.values(), trends]) if rows}
+        self.E_IMF = self.ensemble_mean()
         self.residue = signal - self.E_IMF.sum(axis=0)
         return self.E_IMF
 
@@ -238,15 +234,15 @@ class EEMD(_Ensemble):
 
     def ensemble_count(self) -> list[int]:
         """The number of trials that had each row."""
-        return list(self._counts)
+        return [len(rows) for rows in self.all_imfs.values()]
 
     def ensemble_mean(self) -> Array:
-        """The rows of the last call."""
-        return self.get_imfs_and_residue()[0]
+        """The mean of each row over the trials."""
+        return np.array([rows.mean(axis=0) for rows in self.all_imfs.values()])
 
     def ensemble_std(self) -> Array:
         """The standard deviation of each row over the trials."""
-        return _found(self._deviations, self.residue)[0]
+        return np.array([rows.std(axis=0) for rows in self.all_imfs.values()])
 
 
 class CEEMDAN(_Ensemble):
@@ -285,7 +281,7 @@ class CEEMDAN(_Ensemble):
     def ceemdan(self, S: ArrayLike, T: ArrayLike | None = None, max_imf: int = -1, progress: bool = False) -> Array:
         """The IMFs as rows, at most `max_imf` of them, and then the residue."""
         self._check()
-        signal, settings = _signal(S), self.EMD._settings(T, max_imf)
+        signal, settings = _signal(S, T), self.EMD._settings(T, max_imf)
         settings |= {"trials": self.trials, "noise": self.epsilon, "seed": int(self.random.randint(2**31 - 1))}
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", ".*max_sifts raises the cap", EmdWarning)
