@@ -125,6 +125,22 @@ def test_a_long_record_keeps_seven_digits_beside_an_artefact(opened, tmp_path):
     page = opened(tmp_path / "a.html")
     assert "seven digits" in page.inner_text("#precision")
     np.testing.assert_allclose(saved_sum(page)["sum"], signal, rtol=1e-11, atol=2e-6)
+    page.locator(".row input").first.uncheck()
+    np.testing.assert_allclose(saved_sum(page)["sum"], result.sum_without([0]), rtol=1e-11, atol=2e-6)
+
+
+def test_rows_out_of_sight_follow_the_zoom_and_the_axis_of_values_has_no_cursor(opened, tmp_path, x):
+    emd_blend.emd(x, imfs=12).explore().save(tmp_path / "a.html")
+    tall, short = (opened(tmp_path / "a.html", viewport={"width": 900, "height": height}) for height in (1400, 300))
+    for page in (tall, short):
+        page.keyboard.press("+")
+        page.keyboard.press("+")
+    expected = pixels(tall, ".row:last-child canvas")
+    short.wait_for_function("(image) => rows.lastChild.querySelector('canvas').toDataURL() === image", arg=expected)
+    tall.locator("#signal canvas").hover(position={"x": 20, "y": 50})
+    assert tall.inner_text("#time-value") == ""
+    tall.locator("#signal canvas").hover()
+    assert tall.inner_text("#time-value") != ""
 
 
 def test_names_stay_text(opened, tmp_path, x):

@@ -71,6 +71,26 @@ export function numbersOf({ id, packed }) {
   return packed ? unpacked(bytesOf(id), packed) : new Float64Array(bytesOf(id).buffer);
 }
 
+/**
+ * Widens a range to hold the values from one index up to another.
+ * @param {[number, number]} ends
+ * @param {Float64Array} low
+ * @param {Float64Array} high
+ * @param {number} from
+ * @param {number} to
+ */
+function widened(ends, low, high, from, to) {
+  let least = ends[0];
+  let most = ends[1];
+  for (let i = from | 0, end = Math.min(to, low.length) | 0; i < end; i++) {
+    if (low[i] < least) least = low[i];
+    if (high[i] > most) most = high[i];
+  }
+  ends[0] = least;
+  ends[1] = most;
+  return ends;
+}
+
 /** A value for each point, or for a thinned record the range of its samples. NaN is missing. */
 export class Series {
   /** @param {Float64Array} mean */
@@ -103,18 +123,13 @@ export class Series {
    * @returns {[number, number]}
    */
   range(from, to) {
-    let least = Infinity;
-    let most = -Infinity;
-    for (let i = from | 0; i < to;) {
-      const isBlock = (i & (BLOCK - 1)) === 0 && i + BLOCK <= to;
-      const at = isBlock ? (i / BLOCK) | 0 : i;
-      const low = (isBlock ? this.blockLow : this.low)[at];
-      const high = (isBlock ? this.blockHigh : this.high)[at];
-      if (low < least) least = low;
-      if (high > most) most = high;
-      i += isBlock ? BLOCK : 1;
-    }
-    return [least, most];
+    const first = Math.ceil(from / BLOCK);
+    const end = Math.floor(to / BLOCK);
+    const ends = /** @type {[number, number]} */ ([Infinity, -Infinity]);
+    if (first >= end) return widened(ends, this.low, this.high, from, to);
+    widened(ends, this.low, this.high, from, first * BLOCK);
+    widened(ends, this.blockLow, this.blockHigh, first, end);
+    return widened(ends, this.low, this.high, end * BLOCK, to);
   }
 }
 

@@ -83,11 +83,11 @@ function drawLine(pen, { view, columns }, y, hasDots = false) {
  * A bar in each column of pixels, from the least value to the greatest, so that no spike is lost.
  * @param {CanvasRenderingContext2D} pen
  * @param {Frame} frame
- * @param {(from: number, to: number) => [number, number]} range
+ * @param {(column: number) => [number, number]} range
  * @param {Scale} y
  * @param {number} thickness
  */
-function drawColumns(pen, { view, columns }, range, y, thickness) {
+function drawColumns(pen, { columns }, range, y, thickness) {
   // Neighbouring bars that cover the same pixels are drawn as one, which saves most of the time of a slow row.
   const ratio = devicePixelRatio;
   const snapped = (/** @type {number} */ height) => Math.round(height * ratio) / ratio;
@@ -95,7 +95,7 @@ function drawColumns(pen, { view, columns }, range, y, thickness) {
   let top = NaN;
   let bottom = NaN;
   for (let x = 0; x < columns.length; x++) {
-    const ends = range(columns[x] - Number(view.isJoined(columns[x])), columns[x + 1] ?? 0);
+    const ends = range(x);
     const above = ends[0] <= ends[1] ? snapped(y(ends[1])) : NaN;
     const below = snapped(y(ends[0]));
     if (above === top && below === bottom) continue;
@@ -117,7 +117,9 @@ function drawTrace(pen, frame, { series, colour, width }, y) {
   const [from, to] = [columns[0], columns[columns.length - 1]];
   Object.assign(pen, { fillStyle: colour, strokeStyle: colour, lineWidth: width });
   if (to - from > view.width) {
-    drawColumns(pen, frame, (first, end) => series.range(first, end), y, width);
+    const range = (/** @type {number} */ x) =>
+      series.range(columns[x] - Number(view.isJoined(columns[x])), columns[x + 1] ?? 0);
+    drawColumns(pen, frame, range, y, width);
   } else if (record.rowsInPoint > 1) {
     // A thinned point is a box over all the samples that it stands for, and never a dot on a line.
     const across = view.x(view.from + view.axis.step) - GUTTER;
@@ -143,21 +145,22 @@ function drawEnvelopes(pen, frame, imf, track, y) {
   const { view, columns } = frame;
   Object.assign(pen, { fillStyle: ENVELOPE, strokeStyle: ENVELOPE, lineWidth: 1 });
   const at = (/** @type {number} */ point) => (isNaN(imf.mean[point]) ? NaN : track.at(point));
+  if (columns[columns.length - 1] - columns[0] <= view.width) {
+    for (const sign of [1, -1]) drawLine(pen, frame, (point) => y(sign * at(point)));
+    return;
+  }
+  // Where many cycles share a column, the envelope is drawn at its highest, so that it leaves the IMF in sight.
+  const highest = new Float64Array(columns.length).fill(NaN);
+  for (let x = 0; x + 1 < columns.length; x++) {
+    const [from, to] = [Math.ceil(columns[x] / track.stride), Math.ceil(columns[x + 1] / track.stride)];
+    if (columns[x] < columns[x + 1]) highest[x] = Math.max(track.amplitude.range(from, to)[1], at(columns[x]));
+  }
   for (const sign of [1, -1]) {
-    if (columns[columns.length - 1] - columns[0] <= view.width) {
-      drawLine(pen, frame, (point) => y(sign * at(point)));
-      continue;
-    }
-    // Where many cycles share a column, the envelope is drawn at its highest, so that it leaves the IMF in sight.
-    const highest = (/** @type {number} */ from, /** @type {number} */ to) =>
-      Math.max(track.amplitude.range(Math.ceil(from / track.stride), Math.ceil(to / track.stride))[1], at(from));
-    let before = NaN;
-    /** @type {(from: number, to: number) => [number, number]} */
-    const range = (from, to) => {
-      const last = before;
-      const own = from < to ? sign * highest(from, to) : NaN;
-      before = own;
-      return isNaN(last) ? [own, own] : [Math.min(last, own), Math.max(last, own)];
+    /** @type {(x: number) => [number, number]} */
+    const range = (x) => {
+      const own = sign * highest[x];
+      const before = isNaN(highest[x - 1]) ? own : sign * highest[x - 1];
+      return [Math.min(before, own), Math.max(before, own)];
     };
     drawColumns(pen, frame, range, y, 1);
   }

@@ -13,6 +13,8 @@ const SIGNAL_COLOUR = "#8C8C8C";
 const SUM_COLOUR = "#007A5A";
 /** The pixels that a label of the time axis needs. */
 const TICK_SPACING = 85;
+/** Rows out of sight are drawn once the view has rested for so many milliseconds. */
+const REST = 150;
 const isThinned = record.rowsInPoint > 1;
 
 /**
@@ -28,17 +30,26 @@ const plotOf = (/** @type {string} */ id) =>
   child(/** @type {Element} */ (element(id).querySelector(".plot")), "canvas");
 const isChecked = (/** @type {string} */ id) => /** @type {HTMLInputElement} */ (element(id)).checked;
 
+/** @param {Element} part */
+function isInSight(part) {
+  const { top, bottom } = part.getBoundingClientRect();
+  return bottom > 0 && top < innerHeight;
+}
+
 /** The channel that is shown, with its arrays and its elements. */
 class Shown {
   /** @param {Channel} channel */
   constructor(channel) {
     this.channel = channel;
     this.signal = Series.of(channel.signal);
-    this.rows = channel.rows.map((row) => Series.of(row.series));
+    /** @type {Series[]} Rows and tracks are decoded when they are first needed. */
+    this.rows = [];
+    /** @type {Track[]} */
+    this.tracks = [];
+    /** @type {Map<Element, () => void>} The plots that the last redraw left for later. */
+    this.stale = new Map();
     this.sum = this.signal;
     this.view = new View(channel.time, this.signal.mean.length);
-    /** @type {Track[]} They are decoded when they are first shown. */
-    this.tracks = [];
     /** @type {?number} */
     this.cursor = null;
     this.sections = channel.rows.map((row) => {
@@ -61,13 +72,32 @@ class Shown {
     this.choose((row) => row.isOn);
   }
 
+  /** @param {number} index */
+  row(index) {
+    return (this.rows[index] ??= Series.of(this.channel.rows[index].series));
+  }
+
+  /** @param {number} index */
+  track(index) {
+    const { track } = this.channel.rows[index];
+    return track && (this.tracks[index] ??= new Track(track));
+  }
+
   /** @param {(row: Channel["rows"][number]) => boolean} isChosen */
   choose(isChosen) {
     this.channel.rows.forEach((row, index) => {
       child(this.sections[index], "input").checked = row.isOn = isChosen(row);
       this.sections[index].classList.toggle("off", !row.isOn);
     });
-    this.sum = sumOf(this.channel, this.rows);
+    const chosen = this.channel.rows.flatMap((row, index) => (row.isOn ? [index] : []));
+    // All rows sum to the signal, as far as a page of seven digits can tell.
+    const isSignal = chosen.length === this.channel.rows.length && !record.isExact && !isThinned;
+    this.sum = isSignal
+      ? this.signal
+      : sumOf(
+          this.signal,
+          chosen.map((index) => this.row(index)),
+        );
     element("command").textContent = commandOf(this.channel);
     requestRedraw();
   }
@@ -75,13 +105,15 @@ class Shown {
   /** @param {?number} point */
   point(point) {
     this.cursor = point;
-    const valueText = (/** @type {Series} */ { low, high, mean }) => {
-      if (point === null) return "";
+    const own = point === null ? NaN : this.view.time(point);
+    const time = own >= this.view.from && own <= this.view.to ? own : null;
+    const valueText = (/** @type {Series | undefined} */ series) => {
+      if (point === null || time === null || !series) return "";
+      const { low, high, mean } = series;
       return low === mean || isNaN(mean[point])
         ? rounded(mean[point])
         : `${rounded(low[point], 3)} to ${rounded(high[point], 3)}`;
     };
-    const time = point === null ? null : this.view.time(point);
     element("plots").style.setProperty("--cursor", time === null ? null : `${this.view.x(time)}px`);
     element("time-value").textContent =
       time === null ? "" : (isThinned ? "around " : "") + timeText(this.channel.time, time);
@@ -93,9 +125,6 @@ class Shown {
   draw() {
     const { channel, view } = this;
     const [hasEnvelopes, hasSpectrum] = [isChecked("envelopes"), isChecked("spectrum")];
-    if ((hasEnvelopes || hasSpectrum) && this.tracks.length === 0) {
-      this.tracks = channel.rows.flatMap(({ track }) => (track ? [new Track(track)] : []));
-    }
     element("map").hidden = !hasSpectrum;
     view.resize(plotOf("signal").clientWidth);
     const ticks = timeTicks(channel.time, view.from, view.to, Math.max(view.width / TICK_SPACING, 2));
@@ -107,11 +136,15 @@ class Shown {
     drawPlot(plotOf("signal"), frame, traces, null);
     drawTimeAxis(plotOf("axis"), frame);
     channel.rows.forEach(({ colour }, index) => {
-      const track = hasEnvelopes ? this.tracks[index] : null;
-      drawPlot(child(this.sections[index], "canvas"), frame, [{ series: this.rows[index], colour, width: 1 }], track);
+      const canvas = child(this.sections[index], "canvas");
+      this.stale.set(canvas, () => {
+        const trace = { series: this.row(index), colour, width: 1 };
+        drawPlot(canvas, frame, [trace], hasEnvelopes ? this.track(index) : null);
+      });
     });
+    this.catchUp(isInSight);
     if (hasSpectrum) {
-      const chosen = this.tracks.filter((_, index) => channel.rows[index].isOn);
+      const chosen = channel.rows.flatMap((row, index) => (row.isOn && this.track(index)) || []);
       const ends = drawSpectrum(plotOf("map"), frame, channel.frequency, this.signal, chosen).map((end) =>
         rounded(end, 2),
       );
@@ -125,9 +158,29 @@ class Shown {
       from < to ? `${span.join(" to ")}, ${to - from} ${isThinned ? "thinned points" : "samples"}` : "a gap";
     this.point(this.cursor);
   }
+
+  /** @param {(plot: Element, place: number) => boolean} isDue Chooses the stale plots to draw now. */
+  catchUp(isDue) {
+    for (const plot of [...this.stale.keys()].filter(isDue)) {
+      this.stale.get(plot)?.();
+      this.stale.delete(plot);
+    }
+  }
 }
 
 let isRedrawDue = false;
+let restTimer = 0;
+
+/** Draws the stale plots one at a time, so that the page stays responsive. */
+function drawTheRest(delay = 0) {
+  clearTimeout(restTimer);
+  restTimer = setTimeout(() => {
+    if (isRedrawDue || shown.stale.size === 0) return;
+    shown.catchUp((_, place) => place === 0);
+    shown.point(shown.cursor);
+    drawTheRest();
+  }, delay);
+}
 
 function requestRedraw() {
   if (isRedrawDue) return;
@@ -138,6 +191,7 @@ function requestRedraw() {
     shown.draw();
     performance.clearMeasures("redraw");
     performance.measure("redraw", { start });
+    drawTheRest(REST);
   });
 }
 
@@ -166,6 +220,7 @@ for (const [id, action] of Object.entries(actions)) element(id).addEventListener
 for (const id of [...Object.keys(actions), "envelopes", "spectrum"])
   element(id).addEventListener("click", requestRedraw);
 addEventListener("resize", requestRedraw);
+addEventListener("scroll", () => shown.catchUp(isInSight));
 
 element("sum-name").textContent = isThinned ? "Mean of the sum" : "Sum of the chosen";
 element("thinned").hidden = !isThinned;

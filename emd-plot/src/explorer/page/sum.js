@@ -5,14 +5,14 @@ import { Series, bytesOf, record } from "./data.js";
 /** @import { Channel } from "./data.js" */
 
 /**
- * @param {Channel} channel
- * @param {Series[]} rows
+ * @param {Series} signal
+ * @param {Series[]} chosen
  */
-export function sumOf(channel, rows) {
-  // Zero times a row is NaN just where its samples are missing.
-  const sum = rows[0].mean.map((value) => 0 * value + 0);
+export function sumOf(signal, chosen) {
+  // Zero times the signal is NaN just where its samples are missing.
+  const sum = signal.mean.map((value) => 0 * value + 0);
   // From the residue up, as the command adds them, so that both round alike.
-  for (const { mean } of rows.filter((_, index) => channel.rows[index].isOn).reverse()) {
+  for (const { mean } of [...chosen].reverse()) {
     for (let i = 0; i < sum.length; i++) sum[i] += mean[i];
   }
   return new Series(sum);
