@@ -11,6 +11,7 @@ use crate::{
     options::ReadOptions,
     recording::{Channel, Recording, TimeKind},
     spacing::even,
+    units::DAY,
     wording::{count, list, quoted},
 };
 
@@ -133,7 +134,7 @@ fn distance(from: &[f64], to: &[f64]) -> f64 {
 /// The columns that could be the pieces of one signal. Where many in a row are numbered, as the hours of a day are,
 /// the few around them are a station's key or a total.
 pub(crate) fn slots<'a>(names: impl Iterator<Item = &'a str>) -> Range<usize> {
-    let numbered: Vec<bool> = names.map(|name| name.contains(|c: char| c.is_ascii_digit())).collect();
+    let numbered: Vec<bool> = names.map(is_numbered).collect();
     let start = numbered.iter().take_while(|is_numbered| !**is_numbered).count();
     let count = numbered[start..].iter().take_while(|is_numbered| **is_numbered).count();
     let is_clear =
@@ -167,25 +168,39 @@ fn go_on_down_columns(columns: &[&[f64]]) -> bool {
 }
 
 fn pieces_of_one_signal(recording: &Recording, options: &ReadOptions) -> Option<Message> {
+    if options.shape != crate::Shape::Auto || recording.has_mixed_rates() {
+        return None;
+    }
     let slots = &recording.channels[slots(recording.channels.iter().map(|channel| &channel.name[..]))];
     let columns: Vec<&[f64]> = slots.iter().map(|channel| &channel.values[..]).collect();
-    let channels = count(columns.len(), "channel");
-    if options.shape != crate::Shape::Auto || recording.has_mixed_rates() || recording.rows() <= MIN_SAMPLES {
-        None
-    } else if go_on_along_rows(&columns) {
-        let way_out = match recording.clues.is_table {
-            true => say!("give ", setting("shape", "wrapped")),
-            false => say!("save them as one vector, row after row"),
-        };
-        Some(say!(
-            "each row seems to go on from the one above, but it is read as {channels}; if they are one signal, ",
-            way_out
-        ))
+    let (rows, channels) = (recording.rows(), count(columns.len(), "channel"));
+    let way_out = match recording.clues.is_table {
+        true => say!("if they are one signal, give ", setting("shape", "wrapped")),
+        false => say!("if they are one signal, save them as one vector, row after row"),
+    };
+    let stack = "if they are one signal, put them under each other";
+    if go_on_along_rows(&columns) {
+        Some(say!("each row seems to go on from the one above, but it is read as {channels}; ", way_out))
+    } else if are_times_of_day(slots) {
+        Some(say!("the {channels} could be the times of each day; ", way_out))
+    } else if rows > MIN_SAMPLES && go_on_down_columns(&columns) {
+        Some(say!("each of the {channels} seems to go on where the one before it ends; {stack}"))
     } else {
-        go_on_down_columns(&columns).then(|| {
-            say!("each of the {channels} seems to go on where the one before it ends; if they are one signal, put them under each other")
-        })
+        let is_wide = (MIN_SAMPLES..FEW_ROWS).contains(&rows) && columns.len() > rows && options.max_rows.is_none();
+        is_wide.then(|| say!("{rows} rows are few to decompose, but there are {channels}; {stack}"))
     }
+}
+
+/// Whether daily channels are as many as the hours of a day or their parts, and the file itself numbers them.
+fn are_times_of_day(channels: &[Channel]) -> bool {
+    let time = &channels[0].time;
+    (time.kind(), time.step()) == (TimeKind::Dates, Some(DAY))
+        && [24, 48, 96, 144, 288].contains(&channels.len())
+        && channels.iter().all(|channel| is_numbered(&channel.name) && !channel.name.starts_with("ch"))
+}
+
+fn is_numbered(name: &str) -> bool {
+    name.contains(|c: char| c.is_ascii_digit())
 }
 
 fn larger_table(recording: &Recording, options: &ReadOptions) -> Option<Message> {

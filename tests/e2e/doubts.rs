@@ -33,6 +33,8 @@ fn each_case_has_its_right_reading() {
         ("seconds_as_years_long.csv", "100 | time 0.00277778 | ch1"),
         ("yymondd.txt", "200 | day 86400 | height 0.49578 0.49602"),
         ("duration_signal.xlsx", "40 | date 86400 | x 1 -0.9942"),
+        ("across_1904.xlsx", "40 | date 172800 | x 0 4"),
+        ("across_1900.xlsx", "90 | date 86400 | x 50.1 53.13"),
         ("dates.npz", "40 | time 86400 | x 0"),
         ("clock_parts_long.csv", "400 | time 0.0000389925 | ch1 -0.036 -0.481"),
         ("octave_all.mat", "40 | t 0.004 | x 0 -0.043"),
@@ -117,6 +119,19 @@ fn the_hours_of_a_day_are_one_signal_without_a_key_or_a_total_beside_them() {
         followed(file("zone,date", &keyed, 25), "--shape"),
         format!("700 | date 3456 | ch1 500 {}", load(699, 25))
     );
+}
+
+#[test]
+fn a_wide_table_that_shows_no_pattern_still_gets_a_question() {
+    let values = noise(24 * 30, 3);
+    let joined = |cells: &mut dyn Iterator<Item = String>| cells.collect::<Vec<_>>().join(",");
+    let row = |first: usize, count: usize| joined(&mut values[first..][..count].iter().map(|x| format!("{x:.2}")));
+    let hours = joined(&mut (1..=24).map(|hour| format!("H{hour}")));
+    let week = table(&format!("date,{hours}\n"), 7, |day| format!("2021-02-0{},{}", day + 1, row(24 * day, 24)));
+    assert!(followed(week, "--shape").starts_with("168 | date 3600 | ch1"));
+    let days = joined(&mut (1..=30).map(|day| format!("day {day}")));
+    let across = table(&format!("hour,{days}\n"), 24, |hour| format!("{hour},{}", row(30 * hour, 30)));
+    inspect(across, &[]).ends_with(0, &["24 rows are few to decompose, but there are 30 channels"]);
 }
 
 #[test]

@@ -14,8 +14,9 @@ use crate::{
     units::DAY,
 };
 
-/// The day from which spreadsheets count back to dates before 1900.
+/// The day from which spreadsheets count back to dates before 1900, and that of workbooks which count from 1904.
 const DAY_ZERO: DateTime = jiff::civil::datetime(1899, 12, 30, 0, 0, 0, 0);
+const DAY_ZERO_1904: DateTime = jiff::civil::datetime(1904, 1, 1, 0, 0, 0, 0);
 /// No more empty columns or rows in succession than this are spelt out, so that a stray cell far out costs little.
 const MAX_EMPTY: usize = 64;
 
@@ -36,6 +37,8 @@ struct Spelling {
     fraction: bool,
     /// Whether some have no day, so that all are times since the start.
     elapsed: bool,
+    /// Whether some lie before day zero, which is then a day like any other.
+    early: bool,
 }
 
 /// The cells that hold something, each with its row and its column.
@@ -60,7 +63,9 @@ impl Cell {
             Data::Float(number) => Self::Number(number),
             // Less than a day before zero is a negative time, and more is a date.
             Data::DateTime(own) if !own.is_duration() && own.as_f64() <= -1.0 => {
-                let date = DAY_ZERO.checked_add(SignedDuration::from_millis((own.as_f64() * DAY * 1e3).round() as i64));
+                // For any earlier date, calamine gives the start of the workbook's count.
+                let zero = if own.to_ymd_hms_milli().0 == 1904 { DAY_ZERO_1904 } else { DAY_ZERO };
+                let date = zero.checked_add(SignedDuration::from_millis((own.as_f64() * DAY * 1e3).round() as i64));
                 date.map_or(Self::Number(own.as_f64()), |date| Self::Date(date, f64::INFINITY))
             }
             Data::DateTime(own) if own.is_duration() || own.as_f64() < 0.0 => Self::Duration(own.as_f64() * DAY),
@@ -89,7 +94,7 @@ impl Cell {
         }
     }
 
-    fn spell(&self, Spelling { clock, fraction, elapsed }: Spelling, decimal: Option<Decimal>) -> String {
+    fn spell(&self, Spelling { clock, fraction, elapsed, early }: Spelling, decimal: Option<Decimal>) -> String {
         match *self {
             Self::Text(ref text) => text.to_string(),
             Self::Number(number) => {
@@ -97,7 +102,7 @@ impl Cell {
                 let text = if plain { number.to_string() } else { format!("{number:e}") };
                 if decimal == Some(Decimal::Comma) { text.replace('.', ",") } else { text }
             }
-            Self::Date(_, days) if elapsed && days < 1e3 => duration(days * DAY, fraction),
+            Self::Date(_, days) if elapsed && !early && days < 1e3 => duration(days * DAY, fraction),
             Self::Date(date, _) if fraction => format!("{} {:.3}", date.date(), date.time()),
             Self::Date(date, _) if clock => format!("{} {:.0}", date.date(), date.time()),
             Self::Date(date, _) => date.date().to_string(),
@@ -214,6 +219,7 @@ impl Sheet {
                     own.clock |= date.time() != jiff::civil::Time::MIN;
                     own.fraction |= date.subsec_nanosecond() != 0;
                     own.elapsed |= days < 1.0;
+                    own.early |= days.is_infinite() && date < DAY_ZERO_1904;
                 }
                 Cell::Duration(seconds) => own.fraction |= (seconds * 1e3).round() % 1e3 != 0.0,
                 _ => {}
