@@ -8,7 +8,8 @@ use fearless_simd::{i64x8, u8x64, u64x8};
 use super::{Cubics, Mean, Times, cubic, join};
 use crate::kernel::simd::{MAX_LANES, V, lanes, load, splat, store};
 
-/// Whether a pick is one instruction, and a vector holds enough pieces.
+/// Whether a pick is one instruction, and a vector holds enough pieces. The four that AVX2 holds serve only one
+/// vector of samples, which on AMD Zen 3 is slower than storing the envelopes.
 #[inline(always)]
 pub(super) fn is_fast<S: Simd>() -> bool {
     cfg!(target_arch = "x86_64") && lanes::<S>() == MAX_LANES
