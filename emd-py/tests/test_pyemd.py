@@ -78,6 +78,12 @@ def test_times_of_another_length_are_refused(method):
         method()(TONES, np.arange(7))
 
 
+@pytest.mark.parametrize("getter", ["ensemble_mean", "ensemble_std"])
+def test_eemd_has_no_statistics_before_a_call(getter):
+    with pytest.raises(ValueError, match="no IMFs yet"):
+        getattr(compat.EEMD(), getter)()
+
+
 def test_ceemdan_has_the_same_shapes_and_sums_to_the_signal():
     def call(package):
         ensemble = package.CEEMDAN(trials=6, parallel=False)

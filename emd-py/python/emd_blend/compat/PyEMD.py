@@ -221,7 +221,7 @@ class EEMD(_Ensemble):
             for number, row in enumerate(kept):
                 found.setdefault(number, []).append(row)
         self.all_imfs = {number: np.array(rows) for number, rows in enumerate([*found.values(), trends]) if rows}
-        self.E_IMF = self.ensemble_mean()
+        self.E_IMF = np.array([rows.mean(axis=0) for rows in self.all_imfs.values()])
         self.residue = signal - self.E_IMF.sum(axis=0)
         return self.E_IMF
 
@@ -238,11 +238,11 @@ class EEMD(_Ensemble):
 
     def ensemble_mean(self) -> Array:
         """The mean of each row over the trials."""
-        return np.array([rows.mean(axis=0) for rows in self.all_imfs.values()])
+        return self.get_imfs_and_residue()[0]
 
     def ensemble_std(self) -> Array:
         """The standard deviation of each row over the trials."""
-        return np.array([rows.std(axis=0) for rows in self.all_imfs.values()])
+        return np.array([self.all_imfs[row].std(axis=0) for row in range(len(self.ensemble_mean()))])
 
 
 class CEEMDAN(_Ensemble):
