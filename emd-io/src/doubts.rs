@@ -193,9 +193,11 @@ fn pieces_of_one_signal(recording: &Recording, options: &ReadOptions) -> Option<
 
 /// Whether daily channels are as many as the hours of a day or their parts, and the file itself numbers them.
 fn are_times_of_day(channels: &[Channel]) -> bool {
+    /// From hours to five minutes. A dozen numbered columns are as likely to be sensors.
+    const TIMES_A_DAY: [usize; 5] = [24, 48, 96, 144, 288];
     let time = &channels[0].time;
     (time.kind(), time.step()) == (TimeKind::Dates, Some(DAY))
-        && [24, 48, 96, 144, 288].contains(&channels.len())
+        && TIMES_A_DAY.contains(&channels.len())
         && channels.iter().all(|channel| is_numbered(&channel.name) && !channel.name.starts_with("ch"))
 }
 
@@ -231,7 +233,7 @@ pub(crate) fn summary_row(values: &[f64]) -> Option<(usize, &'static str)> {
     /// A summary has no more lines than this: a sum, a mean, a deviation, extremes and the like.
     const MAX_SUMMARY_ROWS: usize = 8;
     let first = values.len().saturating_sub(MAX_SUMMARY_ROWS).max(MIN_SAMPLES);
-    let finest = values.iter().take(first.min(DIGIT_SAMPLES)).copied().map(decimals).max()?;
+    let is_finer = |digits| values[..first.min(DIGIT_SAMPLES)].iter().all(|&other| decimals(other) + 1 < digits);
     let (mut count, mut sum, mut largest) = (0, 0.0, 0.0_f64);
     for (row, &value) in values.iter().enumerate().filter(|(_, value)| !value.is_nan()) {
         if row >= first && count >= MIN_SAMPLES {
@@ -240,7 +242,7 @@ pub(crate) fn summary_row(values: &[f64]) -> Option<(usize, &'static str)> {
                 return Some((row, "sum"));
             }
             let (digits, mean) = (decimals(value), sum / count as f64);
-            if digits > finest + 1 && (value - mean).abs() <= 0.1_f64.powi(digits as i32).max(1e-9 * largest) {
+            if (value - mean).abs() <= 0.1_f64.powi(digits as i32).max(1e-9 * largest) && is_finer(digits) {
                 return Some((row, "mean"));
             }
         }

@@ -89,7 +89,7 @@ impl Delimiter {
         if self != Self::TAB {
             return crate::wording::quoted(line);
         }
-        let mut cells: Vec<_> = self.split(line).collect();
+        let mut cells: Vec<_> = self.split(line).take(crate::limits::COLUMNS).collect();
         cells.dedup_by(|later, earlier| later.is_empty() && earlier.is_empty());
         crate::wording::quoted(cells.join(" | ").trim_end_matches([' ', '|']))
     }
