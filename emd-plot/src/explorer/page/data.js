@@ -101,13 +101,9 @@ export class Series {
     this.blockLow = new Float64Array(Math.ceil(mean.length / BLOCK));
     this.blockHigh = new Float64Array(this.blockLow.length);
     for (let block = 0; block < this.blockLow.length; block++) {
-      let [least, most] = [Infinity, -Infinity];
-      for (let i = block * BLOCK, end = Math.min(i + BLOCK, mean.length); i < end; i++) {
-        if (low[i] < least) least = low[i];
-        if (high[i] > most) most = high[i];
-      }
-      this.blockLow[block] = least;
-      this.blockHigh[block] = most;
+      const ends = widened([Infinity, -Infinity], low, high, block * BLOCK, (block + 1) * BLOCK);
+      this.blockLow[block] = ends[0];
+      this.blockHigh[block] = ends[1];
     }
   }
 
