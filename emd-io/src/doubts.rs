@@ -148,7 +148,9 @@ pub(crate) fn go_on_along_rows(columns: &[&[f64]]) -> bool {
         return false;
     };
     let along: Vec<f64> = columns.windows(2).map(|pair| distance(pair[0], pair[1])).collect();
-    let (onward, down) = (distance(last, &first[1..]), distance(first, &first[1..]));
+    // Beside one loud channel, any two quiet ones would seem close.
+    let down = distance(first, &first[1..]).min(distance(last, &last[1..]));
+    let onward = distance(last, &first[1..]);
     let beats_rows_above = along.iter().chain([&onward]).all(|along| 2.0 * along < down);
     // If a row is a day, the row above is close too. But the end of a row is still next to the start of the next,
     // which is not so for sensors along a line or round a ring.

@@ -97,7 +97,7 @@ pub fn split_unit(name: &str) -> (&str, Option<&str>) {
 
 /// Words that make a column a time wherever they stand in its name, if its values are in order.
 pub(crate) const TIME_WORDS: &str = "time times timestamp timestamps datetime date dates epoch unix unixtime utc \
-    elapsed zeit datum zeitstempel temps tiempo fecha tijd tid czas время дата 时间 時間 時刻 日付 日期 시간";
+    elapsed zeit datum zeitstempel temps tiempo fecha tijd tid czas время дата 时间 時間 時刻 日付 日期 日時 年月日 시간 날짜 일시";
 /// Names of a time that could also be those of a signal.
 const SHORT_NAMES: &str = "t ts tt x-axis x_value decimal age";
 /// Whether a column's name says that it is a time.

@@ -91,6 +91,8 @@ choice! {
         Columns = "columns",
         /// One signal runs along each line and on to the next.
         Wrapped = "wrapped",
+        /// Each line is a signal. Years or dates that head the columns are the time.
+        Rows = "rows",
     }
 }
 
@@ -296,9 +298,9 @@ impl ReadOptions {
     /// Refuses what only a table can follow.
     pub(crate) fn refuse_table_options(&self) -> Result<()> {
         ensure!(
-            self.shape != Shape::Wrapped,
+            matches!(self.shape, Shape::Auto | Shape::Columns),
             InvalidOption,
-            say!(setting("shape", "wrapped"), ": the file is no table, and has no lines")
+            say!(setting("shape", self.shape), ": the file is no table, and has no lines")
         );
         self.refuse_sheet()
     }

@@ -48,7 +48,11 @@ fn options(flags: u16) -> ReadOptions {
     let on = |bit: u8| flags & 1 << bit != 0 && flags >= 1 << 15;
     ReadOptions {
         sort: on(7),
-        shape: if on(8) && on(9) { Shape::Wrapped } else { Shape::Auto },
+        shape: match (on(8) && on(9), on(1)) {
+            (true, true) => Shape::Rows,
+            (true, false) => Shape::Wrapped,
+            (false, _) => Shape::Auto,
+        },
         columns: Vec::from_iter((on(10) && on(11)).then(|| "2".into())),
         time: on(0).then(|| "1".into()),
         even: on(1),

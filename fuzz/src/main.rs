@@ -21,6 +21,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         _ if [&b"PK"[..], b"\xd0\xcf", b"\x1f\x8b"].iter().any(|start| bytes.starts_with(start)) => return,
         "text" => read(b"", bytes, &options),
         "wrapped" => read(b"", bytes, &options.shape(Shape::Wrapped)),
+        "rows" => read(b"", bytes, &options.shape(Shape::Rows)),
         "npy" => read(b"\x93NUMPY", bytes, &options),
         "wav" => read(b"RIF", bytes, &options),
         "edf" => read(b"0       ", bytes, &options),

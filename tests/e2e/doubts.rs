@@ -270,3 +270,38 @@ fn too_little_memory_is_an_error_and_leaves_no_file() {
     assert!(done.status.code() == Some(1) && said.contains("memory"), "{said}");
     assert_eq!(folder.names(), ["long.csv"]);
 }
+
+#[test]
+fn a_word_for_the_time_shows_the_encoding_and_other_short_names_get_a_question() {
+    let file =
+        |names: &[u8]| [names, table("\n", 9, |i| format!("2021-01-0{},{}", i + 1, wave(i))).as_bytes()].concat();
+    // 日期,流量 in GBK, and 날짜,습도 in EUC-KR.
+    for (names, name) in
+        [(b"\xc8\xd5\xc6\xda,\xc1\xf7\xc1\xbf", "流量"), (b"\xb3\xaf\xc2\xa5,\xbd\xc0\xb5\xb5", "습도")]
+    {
+        assert!(reading(file(names), &[]).contains(name));
+        assert!(!inspect(file(names), &[]).stderr.contains("warning"));
+    }
+    // 温度,流量 in GBK is text in several other encodings too.
+    let open = file(b"\xce\xc2\xb6\xc8,\xc1\xf7\xc1\xbf");
+    inspect(&open, &[]).ends_with(0, &["if names look wrong, give --encoding"]);
+    assert!(reading(&open, &[]).contains("流量") || followed(&open, "--encoding").contains("流量"));
+}
+
+#[test]
+fn quiet_channels_beside_a_loud_one_are_not_taken_for_its_pieces() {
+    let file = table("a,b,c\n", 400, |i| {
+        let [a, b, c] = [2.9, 1.1, 0.7].map(|step| (step * i as f64).sin());
+        format!("{a:.3},{:.3},{:.3}", 0.2 * b, 0.05 * c)
+    });
+    assert!(!inspect(file, &[]).ends_with(0, &[]).stderr.contains("warning"));
+}
+
+#[test]
+fn a_rate_or_a_step_has_the_unit_that_its_name_gives() {
+    for (name, value) in [("fs_kHz", 0.25), ("FsKHz", 0.25), ("sample_rate_Hz", 250.0), ("dt_ms", 4.0), ("dtUs", 4e3)] {
+        let file = String::from_utf8(case("octave_fs_x.mat")).unwrap();
+        let file = file.replace("fs\n# type: scalar\n250", &format!("{name}\n# type: scalar\n{value}"));
+        assert!(file.contains(name) && reading(file, &[]).starts_with("40 | - 0.004 |"), "{name}");
+    }
+}

@@ -25,3 +25,4 @@ mod time_columns;
 mod trends_and_bands;
 mod usage;
 mod workbooks_and_variables;
+mod yearbooks;

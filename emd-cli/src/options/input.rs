@@ -39,7 +39,7 @@ pub(crate) struct InputOptions {
     #[arg(long, value_name = "NAME|N")]
     sheet: Option<String>,
 
-    /// How the signals lie in a table: each down a column, or one along the lines
+    /// How the signals lie in a table: each down a column, one wrapped over the lines, or each along a row
     #[arg(long, default_value_t, value_name = "HOW", value_parser = choice::<Shape>(Shape::NAMES))]
     shape: Shape,
 

@@ -65,6 +65,16 @@ fn split_path(name: &str) -> (&str, &str) {
     name.split_at(name.rfind('.').map_or(0, |dot| dot + 1))
 }
 
+/// The words of a name like `fs_kHz` or `dtMs` without its unit of rate or of time, and that unit.
+fn split_off_unit(name: &str) -> (Vec<String>, &str) {
+    let starts = name.char_indices().filter(|&(at, c)| at > 0 && (c.is_uppercase() || name[..at].ends_with('_')));
+    let mut ends = starts.map(|(at, _)| name.split_at(at));
+    let (stem, unit) = ends
+        .find(|(_, unit)| units::rate(unit).is_some() || unit.len() > 1 && units::time(unit).is_some())
+        .unwrap_or((name, ""));
+    (words(stem), unit)
+}
+
 impl Contents {
     fn add(&mut self, Variable { name, content }: Variable) -> Result<()> {
         let (shape, by_columns, values) = match content {
@@ -170,11 +180,14 @@ impl Contents {
     /// Each number that is named like a rate or a step, with the step in seconds.
     fn stated_steps(&self) -> Vec<(&str, f64)> {
         let stated = self.scalars.iter().filter_map(|(name, value)| {
-            let words = words(split_path(name).1);
+            let (words, unit) = split_off_unit(split_path(name).1);
             let key = words.concat();
             let is_rate = among(&key, RATES)
                 || [words.first(), words.last()].into_iter().flatten().any(|word| among(word, "fs srate sfreq"));
-            let step = if is_rate { value.recip() } else { Some(*value).filter(|_| among(&key, STEPS))? };
+            let step = match is_rate {
+                true => (value * units::rate(unit).unwrap_or(1.0)).recip(),
+                false => among(&key, STEPS).then(|| value * units::time(unit).map_or(1.0, |(_, seconds)| seconds))?,
+            };
             (1e-100..1e100).contains(&step).then_some((name.as_str(), step))
         });
         stated.take(1000).collect()

@@ -11,6 +11,7 @@ use self::{
     steps::StepCounter,
 };
 use crate::{
+    doubts::FEW_ROWS,
     error::Result,
     message::{option, setting, switch},
     options::ReadOptions,
@@ -107,14 +108,20 @@ pub(crate) fn settle(
             Some(if counted { (0..rows).map(|row| row as f64).collect() } else { causal_places(axis, &times) });
     }
     let labels = axis.column.as_ref().map(|(_, labels)| labels);
+    let label = |row| labels.map_or(String::new(), |labels| labels.get(row));
     let describe = |row: usize| {
         let (earlier, later) = if reversed { (row, row - 1) } else { (row - 1, row) };
-        let label = |row| quoted(&labels.map_or(String::new(), |labels| labels.get(row)));
         let line = line(order.origin(later, rows));
-        (line, format!("line {line}: the time {} follows {}", label(later), label(earlier)))
+        (line, format!("line {line}: the time {} follows {}", quoted(&label(later)), quoted(&label(earlier))))
     };
     let rising = times.windows(2).take_while(|pair| pair[0] < pair[1]).count();
-    let backwards = (rising + 1..rows).find(|&row| times[row] < times[row - 1]).map(describe);
+    let dates = axis.kind == TimeKind::Dates;
+    let backwards = (rising + 1..rows).find(|&row| times[row] < times[row - 1]).map(|row| {
+        let separator = |row| label(row).chars().find(|c| !c.is_alphanumeric());
+        let is_mixed = dates && separator(row) != separator(row - 1);
+        let restart = (times[row] == times[0] && row >= FEW_ROWS && !reversed).then_some(row);
+        (describe(row), order::way_out(is_mixed, restart))
+    });
     let repeat = (rising + 1..rows).find(|&row| times[row] == times[row - 1]).map(describe);
     let start = times[0];
     if !(times[rows - 1] - start).is_finite() {
@@ -128,7 +135,6 @@ pub(crate) fn settle(
         );
     }
     let mean = if rows > 1 { tidy_step(&times) } else { 0.0 };
-    let dates = axis.kind == TimeKind::Dates;
     let sorted = backwards.is_none() && repeat.is_none();
     let is_on_line = |(row, time): (usize, &f64)| (time - start - row as f64 * mean).abs() < rounding;
     let even = sorted && (rows == 1 || is_even(&times, dates) || times.iter().enumerate().all(is_on_line));
@@ -163,8 +169,8 @@ pub(crate) fn settle(
         }
     }
 
-    if let Some((line, backwards)) = backwards.as_ref().filter(|_| !options.even) {
-        bail!(Unsorted at *line, say!("{backwards}, which is out of order: give ", switch("sort"), " to sort the rows by time, or ", switch("even"), " to keep their order and take them as evenly spaced"));
+    if let Some(((line, backwards), way_out)) = backwards.as_ref().filter(|_| !options.even) {
+        bail!(Unsorted at *line, say!("{backwards}, which is out of order: ", way_out.clone()));
     }
     if let Some((line, repeat)) = repeat.filter(|_| !options.even) {
         if options.uneven {
@@ -200,7 +206,7 @@ pub(crate) fn settle(
         axis.spacing = Spacing::Uneven(times);
         return Ok(order);
     }
-    let step = if backwards.is_some() { median_rise(&times) } else { mean };
+    let step = if backwards.is_some() { median_rise(&times) } else { shared_step(&times).unwrap_or(mean) };
     axis.spacing = Spacing::Even { start, step };
     if dates && sorted && times.iter().enumerate().any(|(row, time)| (time - axis.at(row)).abs() > 1e-6) {
         axis.written = Some(times);
@@ -234,6 +240,15 @@ fn set_repeats_apart(times: &mut [f64]) -> Option<f64> {
     }
     apart.is_sorted_by(|a, b| a < b).then(|| times.copy_from_slice(&apart))?;
     Some(step)
+}
+
+/// The step where most rows share their stamp, as the hours of a day do. The mean step would be too short, since the
+/// last stamp has no span. The first stamp is left out too, as some of its rows may be lacking.
+fn shared_step(times: &[f64]) -> Option<f64> {
+    let mut changes = (1..times.len()).filter(|&row| times[row] != times[row - 1]);
+    let is_shared = 2 * changes.clone().count() < times.len();
+    let (first, last) = changes.next().zip(changes.next_back()).filter(|_| is_shared)?;
+    Some((times[last] - times[first]) / (last - first) as f64)
 }
 
 fn median_rise(times: &[f64]) -> f64 {

@@ -1,6 +1,9 @@
 //! Putting rows in the order of their times.
 
-use crate::recording::Labels;
+use crate::{
+    message::{Message, setting, switch},
+    recording::Labels,
+};
 
 /// Where each row of a file goes.
 pub(crate) enum RowOrder {
@@ -54,5 +57,27 @@ impl RowOrder {
                 rows.iter().for_each(|&row| labels.push_line(old[row]));
             }
         }
+    }
+}
+
+/// The advice for a time that steps back. Sorting would hide the fault if the dates there are written in mixed ways,
+/// and would interleave two series if the first time comes again at the row `restart`.
+pub(super) fn way_out(is_mixed: bool, restart: Option<usize>) -> Message {
+    let usual = say!(
+        "give ",
+        switch("sort"),
+        " to sort the rows by time, or ",
+        switch("even"),
+        " to keep their order and take them as evenly spaced"
+    );
+    match restart {
+        _ if is_mixed => say!(
+            "the dates are written in two ways, as when a spreadsheet has taken days for months; correct them, or give ",
+            setting("time", "none")
+        ),
+        Some(row) => {
+            say!("if another series begins there, ", setting("max_rows", row), " reads the first; if not, ", usual)
+        }
+        None => usual,
     }
 }

@@ -5,7 +5,7 @@ use std::io::{Cursor, Read};
 use crate::{
     error::Result,
     limits,
-    message::Message,
+    message::{Message, setting},
     options::{ReadOptions, Shape},
     text::{
         decode::{
@@ -16,7 +16,11 @@ use crate::{
         layout::grid,
         plan::{Plan, Purpose},
         rows::Rows,
-        shape::{along, wrapped},
+        shape::{
+            along::{self, Transposed},
+            timeline::Timeline,
+            wrapped,
+        },
         survey::Survey,
     },
 };
@@ -121,13 +125,29 @@ impl<'a> Opening<'a> {
 
     /// Starts on the rows.
     pub(crate) fn into_rows(self) -> Result<Rows> {
+        ensure!(
+            self.options.shape != Shape::Rows,
+            InvalidOption,
+            say!(setting("shape", "rows"), " needs the whole file, so a stream cannot take it")
+        );
         Ok(Rows::new(self.plan()?, self.sample, self.lines, self.options))
     }
 
     /// Starts on the rows of a whole file, which may have its signals along the lines.
     pub(crate) fn into_upright_rows(mut self) -> Result<Rows> {
+        let is_asked = self.options.shape == Shape::Rows;
+        if is_asked {
+            self.gather_up_to(limits::COLUMNS, MOST_BYTES)?;
+            let (lines, size) = (limits::COLUMNS, MOST_BYTES >> 20);
+            ensure!(
+                self.ended,
+                TooLarge,
+                say!(setting("shape", "rows"), " takes fewer than {lines} lines and {size} MiB")
+            );
+        }
         self.gather()?;
-        if self.ended && self.content < LEAST_LINES {
+        let may_lie_along = is_asked || self.ended && self.content < LEAST_LINES;
+        if may_lie_along {
             along::unbracket(&mut self.sample);
         }
         let survey = self.survey();
@@ -135,17 +155,19 @@ impl<'a> Opening<'a> {
         let mut plan =
             survey.and_then(|survey| Plan::new(&self.sample, &survey, self.options, self.purpose, is_wrapped));
         let is_folded = plan.as_ref().is_ok_and(|plan| plan.fold.is_some());
-        if self.ended
-            && self.content < LEAST_LINES
-            && !is_folded
-            && self.options.shape == Shape::Auto
-            && let Some(text) = along::transposed(&self.sample, self.delimiter()?, self.options)?
+        let is_open = self.options.shape == Shape::Auto && !is_folded;
+        if (is_asked || may_lie_along && is_open)
+            && let Some(table) = along::transposed(&self.sample, self.delimiter()?, self.options)?
         {
-            let mut rows = self.rows_of(text, "each signal along a line")?;
+            let mut rows = self.rows_of(table)?;
             rows.plan.metadata = plan.map(|plan| plan.metadata).unwrap_or_default();
             return Ok(rows);
         }
-        plan.iter_mut().for_each(|plan| plan.warnings.extend(doubt.clone()));
+        if let Ok(plan) = &mut plan {
+            let is_untimed = is_open && !plan.certain && self.options.columns.is_empty();
+            let timeline = is_untimed.then(|| Timeline::find(&self.sample, plan.delimiter)).flatten();
+            plan.warnings.extend(doubt.into_iter().chain(timeline.map(|own| own.doubt(&self.sample, plan.delimiter))));
+        }
         Ok(Rows::new(plan?, self.sample, self.lines, self.options))
     }
 
@@ -165,13 +187,14 @@ impl<'a> Opening<'a> {
     }
 
     /// The rows of the text that the file was rewritten as.
-    fn rows_of(&self, text: String, format: &str) -> Result<Rows> {
-        let mut options = ReadOptions { skip_lines: 0, header_lines: None, ..self.options.clone() };
-        options.delimiter = None;
+    fn rows_of(&self, Transposed { text, has_names }: Transposed) -> Result<Rows> {
+        let header_lines = has_names.then_some(1);
+        let options =
+            ReadOptions { skip_lines: 0, header_lines, delimiter: None, shape: Shape::Auto, ..self.options.clone() };
         let mut upright = Opening::new(Box::new(Cursor::new(text)), &options, self.purpose);
         upright.gather()?;
         let mut rows = upright.into_rows()?;
-        rows.plan.format = vec![format.into()];
+        rows.plan.format = vec!["each signal along a line".into()];
         Ok(rows)
     }
 }

@@ -68,14 +68,13 @@ impl TextTable {
         let mut plan = rows.plan;
         plan.notes.extend(said.notes);
         plan.warnings.extend(said.warnings.into_iter().chain(leftovers));
-        if legacy {
-            plan.format.insert(0, "Windows-1252".into());
-            plan.warnings.extend(text.rival.map(|rival| {
-                say!("the text is read as Windows-1252; if names look wrong, give ", setting("encoding", rival.name()))
-            }));
-        }
-        if let Some(encoding) = text.encoding {
-            plan.format.insert(0, encoding.name().into());
+        if let Some(name) = text.encoding.map(|own| own.name()).or(legacy.then_some("Windows-1252")) {
+            plan.format.insert(0, name.into());
+            if let [rival, others @ ..] = &text.rivals[..] {
+                let others: String = others.iter().map(|other| format!(" or {}", other.name())).collect();
+                let way_out = setting("encoding", rival.name());
+                plan.warnings.push(say!("the text is read as {name}; if names look wrong, give ", way_out, "{others}"));
+            }
         }
         if let Some((order, guessed)) = plan.settle_dates(&labels, &mut times)? {
             let first = match order {

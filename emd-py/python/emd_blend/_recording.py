@@ -35,7 +35,7 @@ class ReadOptions(TypedDict, total=False):
     header_lines: int | None
     max_rows: int | None
     sheet: str | int | None
-    shape: Literal["auto", "columns", "wrapped"]
+    shape: Literal["auto", "columns", "wrapped", "rows"]
     causal: bool
 
 
@@ -186,7 +186,7 @@ def read(path: str | os.PathLike[str] | IO[Any], **options: Unpack[ReadOptions])
     header_lines : how many lines of names come first
     max_rows : read only this many rows
     sheet : of a workbook, by name or by number from 1
-    shape : "auto" (default), "columns", or "wrapped" for one signal that runs along the lines
+    shape : "auto" (default), "columns", "rows", or "wrapped" for one signal that runs on from line to line
     causal : let no choice about a row depend on later rows, for causal decompositions
 
     Raises

@@ -3,17 +3,24 @@
 use std::io::Read;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{
+    BIG5, EUC_JP, EUC_KR, Encoding, GBK, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1251, WINDOWS_1252,
+};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use crate::{
     error::{Error, Result},
     input::Input,
+    names::TIME_WORDS,
     options::ReadOptions,
+    units::{among, words},
 };
 
 /// In Windows-1252, these are € … ‰ ™, the dashes, a fixed space, £ § © ® ° ± ² ³ µ · º and ×.
 const SIGNS: &[u8] = b"\x80\x85\x89\x99\x96\x97\xa0\xa3\xa7\xa9\xae\xb0\xb1\xb2\xb3\xb5\xb7\xba\xd7";
+
+/// The encodings of other scripts whose words for a time are known, from the most used to the least.
+const COMMON: [&Encoding; 6] = [GBK, SHIFT_JIS, EUC_KR, BIG5, EUC_JP, WINDOWS_1251];
 
 /// Text without its byte-order mark.
 pub(crate) struct Text {
@@ -21,7 +28,7 @@ pub(crate) struct Text {
     /// What it was decoded from. Without one, each line is UTF-8 or Windows-1252.
     pub(crate) encoding: Option<&'static Encoding>,
     /// What it may be in instead, if its few letters beyond ASCII do not settle that.
-    pub(crate) rival: Option<&'static Encoding>,
+    pub(crate) rivals: Vec<&'static Encoding>,
 }
 
 impl Text {
@@ -31,10 +38,7 @@ impl Text {
         if encoding.is_none() && is_binary(&head) {
             return Err(binary());
         }
-        let (encoding, rival) = match encoding.is_none().then(|| legacy(&head)).flatten() {
-            Some((guess, true)) => (Some(guess), None),
-            doubtful => (encoding, doubtful.map(|(guess, _)| guess)),
-        };
+        let (encoding, rivals) = if encoding.is_none() { legacy(&head) } else { (encoding, Vec::new()) };
         if marked == Some(UTF_8) {
             bytes.read_exact(&mut [0; 3])?;
         }
@@ -42,7 +46,7 @@ impl Text {
         if encoding.is_some() {
             bytes = Box::new(DecodeReaderBytesBuilder::new().encoding(encoding).strip_bom(true).build(bytes));
         }
-        Ok(Self { bytes, encoding, rival })
+        Ok(Self { bytes, encoding, rivals })
     }
 }
 
@@ -71,13 +75,15 @@ fn is_binary(head: &[u8]) -> bool {
     share(is_control) > 0.04 || legacy && !is_heading && share(|byte| byte > 127) > 0.2 && 200 * numbers < head.len()
 }
 
-/// The encoding of text that is neither UTF-8 nor Windows-1252, and whether that is sure.
+/// The encoding of text that is neither UTF-8 nor Windows-1252, and the rivals that its letters do not rule out.
 ///
-/// It is sure for words of another script than Latin, which are runs of bytes beyond ASCII. Accented letters come one
+/// Words of another script than Latin, which are runs of bytes beyond ASCII, show an encoding. Accented letters come one
 /// or two at a time, and are too few to judge by. Signs such as ° and µ say nothing.
-fn legacy(head: &[u8]) -> Option<(&'static Encoding, bool)> {
+fn legacy(head: &[u8]) -> (Option<&'static Encoding>, Vec<&'static Encoding>) {
     /// Two Chinese or Japanese characters, or a short Cyrillic word.
     const MIN_RUN: usize = 4;
+    /// The detector mistakes a third of the headers that have only four Chinese characters.
+    const ENOUGH_BYTES: usize = 16;
     // A file may be UTF-8 but for a line that another program has added.
     let lines = head.split(|&byte| byte == b'\n');
     let foreign: Vec<&[u8]> =
@@ -86,18 +92,41 @@ fn legacy(head: &[u8]) -> Option<(&'static Encoding, bool)> {
         |run: &[u8]| run.len() >= MIN_RUN && str::from_utf8(run).is_err() && run.iter().any(|&byte| byte != run[0]);
     let has_word = foreign.iter().any(|line| line.split(u8::is_ascii).any(is_word));
     let is_letter = |byte: &u8| *byte > 127 && !SIGNS.contains(byte);
-    if !has_word && foreign.iter().flat_map(|line| *line).filter(|byte| is_letter(byte)).count() < 2 {
-        return None;
+    let letters = foreign.iter().flat_map(|line| *line).filter(|byte| is_letter(byte)).count();
+    if !has_word && letters < 2 {
+        return (None, Vec::new());
+    }
+    let names = foreign[0];
+    let possible = || {
+        COMMON
+            .into_iter()
+            .filter_map(|own| Some((own, own.decode_without_bom_handling_and_without_replacement(names)?)))
+    };
+    let names_time = |text: &str| words(text).iter().any(|word| !word.is_ascii() && among(word, TIME_WORDS));
+    if let Some((encoding, _)) = possible().find(|(_, text)| names_time(text)) {
+        return (Some(encoding), Vec::new());
     }
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(head, false);
-    let guess = Some(detector.guess(None, Utf8Detection::Deny)).filter(|&guess| guess != WINDOWS_1252)?;
+    let guess = detector.guess(None, Utf8Detection::Deny);
     // In Shift-JIS and Big5, the second byte of a character can be ASCII.
     let is_two_characters = |bytes: &[u8]| bytes.chunks(2).all(|pair| pair[0] > 127 && pair[1] >= b'@');
     let has_characters =
         !guess.is_single_byte() && foreign.iter().any(|line| line.windows(MIN_RUN).any(is_two_characters));
     let differs = |line: &&[u8]| guess.decode(line).0 != WINDOWS_1252.decode(line).0;
-    (has_word || foreign.iter().any(differs)).then_some((guess, has_word || has_characters))
+    let is_scant = foreign.iter().flat_map(|line| *line).filter(|byte| !byte.is_ascii()).count() < ENOUGH_BYTES;
+    // Without kana it also takes longer Chinese names for EUC-JP, which is far rarer.
+    let has_kana = |text: &str| text.chars().any(|c| ('ぁ'..='ヺ').contains(&c));
+    let is_chinese = guess == EUC_JP && possible().any(|(own, text)| own == GBK && !has_kana(&text));
+    let guess = if is_chinese { GBK } else { guess };
+    let rivals = |is_open: bool| {
+        possible().map(|(own, _)| own).filter(|&own| is_open && own != guess && !own.is_single_byte()).collect()
+    };
+    match (guess == WINDOWS_1252, has_word || has_characters) {
+        (true, is_word) => (None, rivals(is_word)),
+        (false, true) => (Some(guess), rivals(is_scant || is_chinese)),
+        (false, false) => (None, Vec::from_iter(foreign.iter().any(differs).then_some(guess))),
+    }
 }
 
 /// In UTF-16, most of a table is printable ASCII with a zero byte beside each character.

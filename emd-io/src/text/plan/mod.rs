@@ -192,7 +192,7 @@ impl Plan {
         let is_chosen = !options.columns.is_empty();
         let slots = if is_chosen { 0..own.len() } else { doubts::slots(own.iter().map(|&j| &columns[j].name[..])) };
         let own = own[slots].to_vec();
-        let spread = Spread::new(own, &times).filter(|spread| is_asked || spread.is_evident(columns));
+        let spread = Spread::new(own, &times).filter(|spread| is_asked || spread.is_evident(columns, &times));
         ensure!(
             spread.is_some() || !is_asked,
             InvalidOption,

@@ -16,7 +16,7 @@ use crate::{
     message::{Message, Remarks, option, setting},
     options::{Decimal, ReadOptions},
     text::{
-        cells::number,
+        cells::number::{self, Fault},
         decode::{
             encoding::is_control,
             fields::Delimiter,
@@ -192,6 +192,15 @@ impl Rows {
         say!("; if the table ends there, give ", setting("max_rows", self.count))
     }
 
+    /// The way out of a time that cannot be read. Without times, a row of totals would become a sample.
+    fn time_advice(&self, fault: Fault) -> Message {
+        match words(&self.label).iter().any(|word| among(word, FOOTERS)) {
+            true => say!("; if such rows sum up others, delete them"),
+            false if fault == Fault::NoTime => say!("; ", setting("time", "none"), " reads the rows without times"),
+            false => Message::default(),
+        }
+    }
+
     /// The error for a line that is no row, once more rows have followed it.
     fn interruption(&self, line: &Line, error: Error) -> Error {
         let cells: Vec<Cow<str>> = self.plan.delimiter.split(&line.text).collect();
@@ -319,7 +328,12 @@ _ => error!(BadValue at number, "line {number} has {fields}, but the rows above 
                     if no_time {
                         bail!(BadValue at place, say!("{place}: the time is missing; ", setting("time", "none"), " reads the rows without times"));
                     }
-                    return Err(problem.error(place, &self.label));
+                    let error = problem.error(place, &self.label);
+                    return Err(if self.may_end_table(line, cells) {
+                        error
+                    } else {
+                        error.advise(self.time_advice(problem))
+                    });
                 }
             }
             self.row.label.clear();

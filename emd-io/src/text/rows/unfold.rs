@@ -87,7 +87,7 @@ impl Unfolder {
                     });
                     Ok((read(column)?, when))
                 };
-                let samples = spread.columns.iter().enumerate();
+                let samples = spread.columns_at(start.map_or(0.0, |(time, _)| time)).iter().enumerate();
                 if spread.newest_first { samples.rev().map(sample).collect() } else { samples.map(sample).collect() }
             }
             _ => (0..filled.max(1)).map(|column| Ok((read(column)?, None))).collect(),

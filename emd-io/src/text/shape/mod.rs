@@ -3,4 +3,5 @@
 pub(crate) mod along;
 pub(crate) mod months;
 pub(crate) mod spread;
+pub(crate) mod timeline;
 pub(crate) mod wrapped;

@@ -2,6 +2,7 @@
 
 pub(crate) mod calendar;
 pub(crate) mod counter;
+mod groups;
 pub(crate) mod packing;
 pub(crate) mod parts;
 pub(crate) mod search;

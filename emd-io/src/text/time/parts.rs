@@ -27,12 +27,12 @@ const FRACTION: usize = 8;
 
 /// The names of each part, and its least and greatest value.
 const PARTS: [(&str, f64, f64); 9] = [
-    ("year yr yyyy yy jahr année annee año ano anno 年", 0.0, 2500.0),
-    ("month mon mo mm mn mth monat mois mes mese 月", 1.0, 12.0),
-    ("day dd dy da tag jour dia día giorno 日", 1.0, 31.0),
-    ("hour hours hr hrs hh stunde heure hora", 0.0, 24.0),
-    ("minute minutes min mm mn mi", 0.0, 59.0),
-    ("second seconds sec secs ss", 0.0, 61.0),
+    ("year yr yyyy yy jahr année annee año ano anno 年 年份 년 연도", 0.0, 2500.0),
+    ("month mon mo mm mn mth monat mois mes mese 月 月份 월", 1.0, 12.0),
+    ("day dd dy da tag jour dia día giorno 日 일", 1.0, 31.0),
+    ("hour hours hr hrs hh stunde heure hora 时 小时 時 시", 0.0, 24.0),
+    ("minute minutes min mm mn mi 分 分钟 분", 0.0, 59.0),
+    ("second seconds sec secs ss 秒 초", 0.0, 61.0),
     ("doy dayofyear day_of_year yday jday day", 1.0, 366.0),
     ("quarter qtr quartal trimestre", 1.0, 4.0),
     ("ms msec millis millisecond milliseconds us µs μs usec micros microsecond microseconds", 0.0, 1e6),
@@ -216,6 +216,11 @@ impl Parts {
         self.0.into_iter().flatten()
     }
 
+    /// The columns of the year, the month and the day.
+    pub(crate) fn date_columns(&self) -> impl Iterator<Item = usize> {
+        self.0[YEAR..=DAY].iter().copied().flatten()
+    }
+
     /// Whether the parts make a date.
     pub(crate) fn is_date(&self) -> bool {
         self.0[YEAR].is_some() && self.0[MONTH].or(self.0[DAY_OF_YEAR]).or(self.0[QUARTER]).is_some()
@@ -298,5 +303,7 @@ fn quarter(cell: &str) -> Option<u32> {
 fn holds(column: &Column, part: usize) -> bool {
     let (_, least, greatest) = PARTS[part];
     let sound = |value: &f64| (least..=greatest).contains(value) && (part == SECOND || value.fract() == 0.0);
-    column.kind == Kind::Numbers && column.values.iter().all(sound)
+    // A part of a date may stand only in the first row of its group.
+    let written = column.values.iter().enumerate().filter(|(row, value)| part > DAY || *row == 0 || !value.is_nan());
+    column.kind == Kind::Numbers && written.map(|(_, value)| value).all(sound)
 }

@@ -1,9 +1,10 @@
 //! Which column is the time, if any.
 
-use std::borrow::Cow;
+use std::{borrow::Cow, cmp::Reverse};
 
 use super::{
     counter::{COUNTER_NAMES, is_countdown, is_counter, is_label},
+    groups::Groups,
     timing::{Reader, Timing},
 };
 use crate::{
@@ -21,6 +22,9 @@ use crate::{
     },
     units::{self, among, words},
 };
+
+/// Each column of stamps looks through all others for its clock, so a very wide table must not try them all.
+const MAX_CANDIDATES: usize = 32;
 
 /// The search for the time among the columns.
 pub(crate) struct Search<'a> {
@@ -56,7 +60,7 @@ impl Search<'_> {
         let mut found = Vec::new();
         for (j, column) in self.columns.iter().enumerate().filter(|(j, _)| !signals.contains(j)) {
             let claim = match column.kind {
-                Kind::Stamps => Some(Claim::Stated),
+                Kind::Stamps => (found.len() < MAX_CANDIDATES).then_some(Claim::Stated),
                 Kind::Numbers if column.is_ours() => None,
                 Kind::Numbers if numeric > 1 => self.claim(j),
                 // The only numbers are the signal, unless they are named as the time of other columns.
@@ -75,13 +79,14 @@ impl Search<'_> {
             let clock = TimeOfDay::find(self.columns, self.rows, None).filter(|_| !self.parts.has_clock());
             found.push((if clock.is_none() { Claim::Parts } else { Claim::Stated }, self.composed(None, true, clock)));
         }
-        // A real time that tells all rows apart goes before one that repeats.
+        // A real time that tells all rows apart goes before one that repeats, and a day before its month.
         found.sort_by_cached_key(|(claim, timing)| {
             let mut timing = timing.clone();
             let times = self.times(&mut timing);
-            let distinct = times.windows(2).all(|pair| pair[0] != pair[1]);
-            let moves = times.first() != times.last();
-            std::cmp::Reverse((*claim > Claim::Counter && distinct, moves, *claim))
+            let runs = times.chunk_by(|a, b| a == b).count();
+            let (distinct, moves) = (runs == times.len(), times.first() != times.last());
+            let repeats = Reverse(times.len() / runs.max(1));
+            Reverse((*claim > Claim::Counter && distinct, moves, *claim, repeats))
         });
         if let Some((Claim::Rising, timing)) = found.first_mut() {
             let number = timing.columns()[0] + 1;
@@ -239,6 +244,7 @@ impl Search<'_> {
             column: Some(j),
             parts: None,
             clock: None,
+            groups: Groups::default(),
             reader: Reader::Number(column.style.clone()),
             name: match (column.name.as_str(), bare_count) {
                 ("", true) => "index".into(),
@@ -284,7 +290,10 @@ impl Search<'_> {
         // Among shuffled clock times, a long step is no sign of midnight.
         let falls = stamps.windows(2).filter(|pair| pair[1].clock < pair[0].clock).count();
         calendar.wraps = !(self.options.sort && 10 * falls > stamps.len() || stamps.iter().any(|stamp| stamp.elapsed));
+        let finest = clock.map(|clock| clock.column).or(parts.as_ref().and_then(|parts| parts.columns().last()));
+        let coarse = column.into_iter().chain(parts.iter().flat_map(Parts::date_columns));
         Timing {
+            groups: finest.map_or_else(Groups::default, |finest| Groups::new(coarse, finest)),
             reader: Reader::Stamp(calendar.into()),
             note: parts.as_ref().and_then(|parts| parts.guess(self.columns)),
             rounding: parts.as_ref().map_or(0.0, |parts| parts.rounding(self.rows)),

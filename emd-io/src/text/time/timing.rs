@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::{calendar::Calendar, parts::Parts, time_of_day::TimeOfDay};
+use super::{calendar::Calendar, groups::Groups, parts::Parts, time_of_day::TimeOfDay};
 use crate::{
     error::Result,
     message::{Message, Remarks},
@@ -25,6 +25,7 @@ pub(crate) struct Timing {
     pub(crate) parts: Option<Parts>,
     /// The time of day beside a date.
     pub(crate) clock: Option<TimeOfDay>,
+    pub(super) groups: Groups,
     pub(crate) reader: Reader,
     pub(crate) name: String,
     pub(crate) unit: Option<String>,
@@ -46,6 +47,7 @@ impl Timing {
             column: Some(year),
             parts: None,
             clock: None,
+            groups: Groups::default(),
             reader: Reader::Stamp(Calendar::new(None, None, false).into()),
             name: "date".into(),
             unit: Some("s".into()),
@@ -77,6 +79,7 @@ impl Timing {
 
     /// Writes the time of a row as text, and gives its value or what is wrong with it.
     pub(crate) fn read(&mut self, cells: &[Cow<str>], label: &mut String) -> Result<f64, Fault> {
+        let cells = &*self.groups.complete(cells);
         label.clear();
         label.extend(self.column.and_then(|j| cells.get(j)).map(|cell| &**cell));
         if let Some(parts) = &self.parts {
