@@ -299,9 +299,14 @@ fn quiet_channels_beside_a_loud_one_are_not_taken_for_its_pieces() {
 
 #[test]
 fn a_rate_or_a_step_has_the_unit_that_its_name_gives() {
-    for (name, value) in [("fs_kHz", 0.25), ("FsKHz", 0.25), ("sample_rate_Hz", 250.0), ("dt_ms", 4.0), ("dtUs", 4e3)] {
+    let read = |name: &str, value: f64| {
         let file = String::from_utf8(case("octave_fs_x.mat")).unwrap();
-        let file = file.replace("fs\n# type: scalar\n250", &format!("{name}\n# type: scalar\n{value}"));
-        assert!(file.contains(name) && reading(file, &[]).starts_with("40 | - 0.004 |"), "{name}");
+        reading(file.replace("fs\n# type: scalar\n250", &format!("{name}\n# type: scalar\n{value}")), &[])
+    };
+    for (name, value) in [("fs_kHz", 0.5), ("FsKHz", 0.5), ("sample_rate_Hz", 500.0), ("dt_ms", 2.0), ("dtUs", 2e3)] {
+        assert!(read(name, value).starts_with("40 | - 0.002 |"), "{name}");
+    }
+    for name in ["dt_min", "sample_rate_ms"] {
+        assert!(read(name, 2.0).starts_with("40 | - - |"), "{name}");
     }
 }

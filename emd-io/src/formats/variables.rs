@@ -65,14 +65,21 @@ fn split_path(name: &str) -> (&str, &str) {
     name.split_at(name.rfind('.').map_or(0, |dot| dot + 1))
 }
 
-/// The words of a name like `fs_kHz` or `dtMs` without its unit of rate or of time, and that unit.
-fn split_off_unit(name: &str) -> (Vec<String>, &str) {
-    let starts = name.char_indices().filter(|&(at, c)| at > 0 && (c.is_uppercase() || name[..at].ends_with('_')));
-    let mut ends = starts.map(|(at, _)| name.split_at(at));
-    let (stem, unit) = ends
-        .find(|(_, unit)| units::rate(unit).is_some() || unit.len() > 1 && units::time(unit).is_some())
-        .unwrap_or((name, ""));
-    (words(stem), unit)
+/// The words of a name like `fs_kHz` or `dtMs` without its unit, and the size of that unit, which is 1 if there is none.
+fn split_off_unit(name: &str, size_of: impl Fn(&str) -> Option<f64>) -> (Vec<String>, f64) {
+    let mut starts = name.char_indices().filter(|&(at, c)| at > 0 && (c.is_uppercase() || name[..at].ends_with('_')));
+    let (stem, size) = starts.find_map(|(at, _)| Some((&name[..at], size_of(&name[at..])?))).unwrap_or((name, 1.0));
+    (words(stem), size)
+}
+
+/// The step in seconds, if a number of this name is a rate or a step.
+fn stated_step(name: &str, value: f64) -> Option<f64> {
+    let (words, hertz) = split_off_unit(name, units::rate);
+    let is_rate = among(&words.concat(), RATES)
+        || [words.first(), words.last()].into_iter().flatten().any(|word| among(word, "fs srate sfreq"));
+    // A solver's `dt_min` is not in minutes.
+    let (words, seconds) = split_off_unit(name, |unit| Some(units::time(unit)?.1).filter(|&seconds| seconds <= 1.0));
+    if is_rate { Some((value * hertz).recip()) } else { among(&words.concat(), STEPS).then_some(value * seconds) }
 }
 
 impl Contents {
@@ -180,14 +187,7 @@ impl Contents {
     /// Each number that is named like a rate or a step, with the step in seconds.
     fn stated_steps(&self) -> Vec<(&str, f64)> {
         let stated = self.scalars.iter().filter_map(|(name, value)| {
-            let (words, unit) = split_off_unit(split_path(name).1);
-            let key = words.concat();
-            let is_rate = among(&key, RATES)
-                || [words.first(), words.last()].into_iter().flatten().any(|word| among(word, "fs srate sfreq"));
-            let step = match is_rate {
-                true => (value * units::rate(unit).unwrap_or(1.0)).recip(),
-                false => among(&key, STEPS).then(|| value * units::time(unit).map_or(1.0, |(_, seconds)| seconds))?,
-            };
+            let step = stated_step(split_path(name).1, *value)?;
             (1e-100..1e100).contains(&step).then_some((name.as_str(), step))
         });
         stated.take(1000).collect()
