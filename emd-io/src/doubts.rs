@@ -124,11 +124,11 @@ fn look_of(values: &[f64]) -> Option<&'static str> {
     (is_whole && starts_again && is_steady).then_some("looks like a counter or a part of a clock")
 }
 
-/// The mean squared difference between two runs of samples.
+/// The mean squared difference between two runs of samples. It is NaN if most are missing, and so shows nothing.
 fn distance(from: &[f64], to: &[f64]) -> f64 {
     let squares = from.iter().zip(to).take(MAX_SAMPLES).map(|(a, b)| (a - b).powi(2)).filter(|x| !x.is_nan());
     let (sum, count) = squares.fold((0.0, 0.0), |(sum, count), square| (sum + square, count + 1.0));
-    sum / count
+    if 2.0 * count < to.len().min(MAX_SAMPLES) as f64 { f64::NAN } else { sum / count }
 }
 
 /// The columns that could be the pieces of one signal. Where many in a row are numbered, as the hours of a day are,
@@ -230,7 +230,7 @@ pub(crate) fn is_stray(mut samples: impl ExactSizeIterator<Item = f64> + Clone, 
     is_finer || is_whole || is_alone || value == samples.len() as f64 || outside > 1000.0
 }
 
-/// The first of the last few rows that holds the sum or the mean of those above it, and which of the two that is.
+/// The first of the last few rows that holds the sum, the mean or an extreme of those above it, and which that is.
 pub(crate) fn summary_row(values: &[f64]) -> Option<(usize, &'static str)> {
     /// A summary has no more lines than this: a sum, a mean, a deviation, extremes and the like.
     const MAX_SUMMARY_ROWS: usize = 8;
@@ -250,7 +250,13 @@ pub(crate) fn summary_row(values: &[f64]) -> Option<(usize, &'static str)> {
         }
         (count, sum, largest) = (count + 1, sum + value, largest.max(value.abs()));
     }
-    None
+    // A clipped signal has its extremes often, and any other hardly ends with both.
+    let above = || values[..first.min(values.len())].iter().copied().filter(|value| !value.is_nan());
+    let (low, high) = fill::range(above()).filter(|_| values.len() >= FEW_ROWS)?;
+    let row =
+        (first..values.len() - 1).find(|&row| [[low, high], [high, low]].contains(&[values[row], values[row + 1]]))?;
+    let is_rare = above().filter(|&value| value == low || value == high).count() * 50 <= values.len().max(100);
+    is_rare.then_some((row, if values[row] == high { "maximum" } else { "minimum" }))
 }
 
 fn decimals(value: f64) -> usize {

@@ -310,3 +310,27 @@ fn a_rate_or_a_step_has_the_unit_that_its_name_gives() {
         assert!(read(name, 2.0).starts_with("40 | - - |"), "{name}");
     }
 }
+
+#[test]
+fn what_stands_beside_or_below_a_table_is_no_part_of_it() {
+    let x = noise(100, 5).iter().map(|value| (value * 1e3).round()).collect::<Vec<_>>();
+    let whole = format!("100 | - - | x {} {}", x[0], x[99]);
+    let beside = table("x,,month,mean\n", 100, |i| match i {
+        ..6 => format!("{},,{},{}", x[i], i + 1, wave(i)),
+        _ => format!("{},,,", x[i]),
+    });
+    assert_eq!(reading(beside, &[]), whole);
+    let lone = table("x,average\n", 100, |i| format!("{},{}", wave(i), if i == 0 { "5.2" } else { "" }));
+    assert!(!inspect(lone, &[]).stderr.contains("--shape"));
+
+    let (low, high) = (x.iter().copied().fold(0.0, f64::min), x.iter().copied().fold(0.0, f64::max));
+    let column = table("x,\n", 100, |i| format!("{},", x[i]));
+    assert_eq!(followed(format!("{column}{high},max\n{low},min\n"), "--max-rows"), whole);
+    let square = table("x\n", 100, |i| (i % 2).to_string());
+    assert!(!inspect(square, &[]).stderr.contains("warning"));
+
+    let second = table(",\ny,\n", 50, |i| format!("{},", wave(i)));
+    assert_eq!(followed(column + &second, "--max-rows"), whole);
+    let dated = |name: &str| table(&format!("date,{name}\n"), 20, |i| format!("2021-01-{:02},{}", i + 1, x[i]));
+    assert!(followed(dated("x") + ",\n" + &dated("y"), "--max-rows").starts_with("20 | date 86400 | x"));
+}

@@ -1,6 +1,7 @@
 //! What each column holds, judged by the first rows.
 
 use crate::{
+    doubts::FEW_ROWS,
     names::{self, make_unique},
     options::{Decimal, ReadOptions},
     text::{
@@ -171,7 +172,8 @@ fn mark_notes(rows: &[&Record], kinds: &mut [Kind], core: &[usize], header: &Hea
     }
 }
 
-/// Marks the sparse columns to the right of the data, if they have no name in its header, or stand apart and hold labels.
+/// Marks the sparse columns to the right of the data, if they have no name in its header, or stand apart and hold labels
+/// or only a few rows at the top.
 fn mark_side_tables(rows: &[&Record], kinds: &mut [Kind], core: &[usize], header: &Header) {
     let is_named = |j: usize| header.names.get(j).is_some_and(|name| !name.is_empty());
     let is_titled = core.iter().any(|&j| is_named(j));
@@ -179,7 +181,10 @@ fn mark_side_tables(rows: &[&Record], kinds: &mut [Kind], core: &[usize], header
     for (j, kind) in kinds.iter_mut().enumerate().skip(core.last().map_or(0, |last| last + 1)) {
         let filled = rows.iter().filter(|row| !row.cell(j).is_empty()).count();
         let has_labels = rows.iter().any(|row| row.class(j) == Class::Text);
-        let is_beside = if is_named(j) { is_apart && has_labels } else { is_apart || is_titled && has_labels };
+        let is_short =
+            filled > 0 && rows.len() >= 2 * FEW_ROWS && rows[FEW_ROWS..].iter().all(|row| row.cell(j).is_empty());
+        let is_beside =
+            if is_named(j) { is_apart && (has_labels || is_short) } else { is_apart || is_titled && has_labels };
         if *kind == Kind::Numbers && is_beside || *kind == Kind::Text && is_apart && 2 * filled < rows.len() {
             *kind = Kind::Notes;
         }

@@ -205,12 +205,13 @@ impl Rows {
     fn interruption(&self, line: &Line, error: Error) -> Error {
         let cells: Vec<Cow<str>> = self.plan.delimiter.split(&line.text).collect();
         let has_numbers = cells.iter().any(|cell| number::is_number(cell));
+        let is_heading = cells.len() > 1 && cells.iter().all(|cell| cell.starts_with(char::is_alphabetic));
         match &self.tag {
             Some(tag) if has_numbers && cells[0] != **tag && !is_footer_word(&cells[0]) => {
                 let (number, kinds) = (line.number, format!("{} and {}", quoted(tag), quoted(&cells[0])));
                 error!(BadValue at number, "line {number}: there are two kinds of record, {kinds}: put each kind in a file of its own")
             }
-            _ if self.is_footer(line, &cells) || self.plan.yearly => error.advise(self.ending_advice()),
+            _ if self.is_footer(line, &cells) || self.plan.yearly || is_heading => error.advise(self.ending_advice()),
             _ if self.plan.timing.is_none() && error.column() == Some(1) => {
                 error.advise(number::fill_advice(&cells[0]))
             }
@@ -374,7 +375,8 @@ _ => error!(BadValue at number, "line {number} has {fields}, but the rows above 
         let unlike_a_row = !(least..=most).contains(&cells.len())
             || !numbers && cells[1..].iter().all(|cell| cell.is_empty()) && least > 1;
         let counts_rows = numeric && prose && words(first).iter().any(|word| among(word, "rows records samples"));
-        self.count > 0 && (cut_off || counts_rows || !numeric && (keyword || prose || unlike_a_row || self.blank > 0))
+        let is_apart = self.blank + self.empty > 0;
+        self.count > 0 && (cut_off || counts_rows || !numeric && (keyword || prose || unlike_a_row || is_apart))
     }
 
     /// Whether any line so far was not UTF-8.
