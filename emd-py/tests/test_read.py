@@ -110,7 +110,7 @@ def test_sort_sheet_and_shape_are_options():
     months = read(io.StringIO("date,x\n2020-01-01,1\n2020-03-01,3\n2020-02-01,2\n2020-04-01,4\n"), sort=True)
     assert months.to_frame().x.to_dict() == {pd.Timestamp(2020, month, 1): month for month in range(1, 5)}
     assert read(io.StringIO("1 2 3\n4 5 7\n"), shape="wrapped").values.tolist() == [[1, 2, 3, 4, 5, 7]]
-    assert read(io.StringIO("1 2 3\n4 5 7\n"), shape="rows").values.tolist() == [[1, 2, 3], [4, 5, 7]]
+    assert read(io.StringIO("3 1 2\n4 7 5\n"), shape="rows").values.tolist() == [[3, 1, 2], [4, 7, 5]]
     with pytest.raises(ReadError, match="absent"):
         read(ROOT / "tests/fixtures/formats/openpyxl.xlsx", sheet="absent")
 
