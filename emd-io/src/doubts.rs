@@ -251,7 +251,7 @@ pub(crate) fn summary_row(values: &[f64]) -> Option<(usize, &'static str)> {
         (count, sum, largest) = (count + 1, sum + value, largest.max(value.abs()));
     }
     // A clipped signal has its extremes often, and any other hardly ends with both.
-    let above = || values[..first.min(values.len())].iter().copied().filter(|value| !value.is_nan());
+    let above = || values.iter().copied().take(first);
     let (low, high) = fill::range(above()).filter(|_| values.len() >= FEW_ROWS)?;
     let row =
         (first..values.len() - 1).find(|&row| [[low, high], [high, low]].contains(&[values[row], values[row + 1]]))?;

@@ -206,7 +206,11 @@ pub(crate) fn settle(
         axis.spacing = Spacing::Uneven(times);
         return Ok(order);
     }
-    let step = if backwards.is_some() { median_rise(&times) } else { shared_step(&times).unwrap_or(mean) };
+    let step = match backwards {
+        Some(_) => median_rise(&times),
+        None if sorted => mean,
+        None => shared_step(&times).unwrap_or(mean),
+    };
     axis.spacing = Spacing::Even { start, step };
     if dates && sorted && times.iter().enumerate().any(|(row, time)| (time - axis.at(row)).abs() > 1e-6) {
         axis.written = Some(times);
